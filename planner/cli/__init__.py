@@ -1,0 +1,32 @@
+"""The `planner` command. Commands import their work late, so that `--help` stays quick."""
+
+import importlib
+import importlib.util
+import sys
+
+import typer
+
+from planner.model.errors import PlannerError
+
+COMMAND_MODULES = ("planning", "plans", "files", "query", "report", "whatif", "db")
+
+app = typer.Typer(
+    help="Choose the cheapest links that carry every demand, and keep the plan in Neo4j.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    # Typer's own tracebacks print local variables, and those hold passwords.
+    pretty_exceptions_enable=False,
+)
+for _module in COMMAND_MODULES:
+    if importlib.util.find_spec(f"planner.cli.{_module}"):
+        importlib.import_module(f"planner.cli.{_module}").register(app)
+
+
+def main() -> None:
+    """Run a command, turning our errors into a message and exit status 1."""
+    try:
+        app()
+    except (PlannerError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(1)

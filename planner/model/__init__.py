@@ -1,0 +1,1 @@
+"""Networks, plans and their checks. Knows no file, database or terminal."""

@@ -1,0 +1,128 @@
+"""Check a plan against its network from ids alone, sharing nothing with the solver."""
+
+import math
+from collections.abc import Iterator
+from itertools import islice, repeat
+
+import numpy as np
+
+from planner.model.arrays import Floats
+from planner.model.errors import OFFENDERS_SHOWN, PlanCheckError
+from planner.model.network import Network, Status
+from planner.model.offers import link_offers
+from planner.model.plan import Plan
+
+TOLERANCE = 1e-9
+
+
+def check_plan(network: Network, plan: Plan) -> None:
+    """Raise `PlanCheckError` unless routes are paths, flows add up and costs recompute."""
+    faults = list(islice(plan_faults(network, plan), OFFENDERS_SHOWN))
+    if faults:
+        raise PlanCheckError("The plan fails its check:" + "".join(f"\n- {f}" for f in faults))
+
+
+def plan_faults(network: Network, plan: Plan) -> Iterator[str]:
+    """Every way in which `plan` is not a correctly priced design for `network`."""
+    faults = [*_link_faults(network, plan), *_demand_faults(network, plan)]
+    yield from faults
+    if not faults:
+        flow = np.zeros(len(plan.links))
+        yield from _route_faults(plan, flow)
+        yield from _cost_faults(network, plan, flow)
+
+
+def _agree(first: float, second: float) -> bool:
+    return math.isclose(first, second, rel_tol=TOLERANCE)
+
+
+def _link_faults(network: Network, plan: Plan) -> Iterator[str]:
+    links, sites = network.links, network.sites.ids
+    seen = set()
+    for link in plan.links:
+        row = links.row_of.get(link.id)
+        if link.id in seen:
+            yield f"link {link.id!r} is chosen twice"
+        elif row is None:
+            yield f"link {link.id!r} is not in the network"
+        elif {link.source, link.target} != {sites[links.source[row]], sites[links.target[row]]}:
+            yield f"link {link.id!r} does not join {link.source!r} and {link.target!r}"
+        elif links.status[row] == Status.FORBIDDEN:
+            yield f"link {link.id!r} is forbidden"
+        seen.add(link.id)
+    for row in np.flatnonzero(links.status == Status.REQUIRED).tolist():
+        if links.ids[row] not in seen:
+            yield f"link {links.ids[row]!r} must be built and is not"
+
+
+def _demand_faults(network: Network, plan: Plan) -> Iterator[str]:
+    demands, sites = network.demands, network.sites.ids
+    waiting = {demand: row for row, demand in enumerate(demands.ids)}
+    for route in plan.routes:
+        row = waiting.pop(route.demand, None)
+        if row is None:
+            yield f"demand {route.demand!r} is routed twice or is not in the network"
+        elif {route.source, route.target} != {
+            sites[demands.source[row]],
+            sites[demands.target[row]],
+        }:
+            yield f"demand {route.demand!r} has other ends in the network"
+        elif route.volume != demands.volume[row]:
+            yield f"demand {route.demand!r} has volume {demands.volume[row]}, not {route.volume}"
+    yield from (f"demand {demand!r} has no route" for demand in waiting)
+
+
+def _route_faults(plan: Plan, flow: Floats) -> Iterator[str]:
+    """Walk every route, adding its volume to `flow`."""
+    link_number = {link.id: number for number, link in enumerate(plan.links)}
+    site_number: dict[str, int] = {}
+    ends = np.array(
+        [
+            [site_number.setdefault(site, len(site_number)) for site in (link.source, link.target)]
+            for link in plan.links
+        ]
+    ).reshape(-1, 2)
+    low, high = ends.min(axis=1), ends.max(axis=1)
+    unit_rent = np.array([link.rent_cost / link.flow if link.flow else 0.0 for link in plan.links])
+    for route in plan.routes:
+        name = f"the route of demand {route.demand!r}"
+        if not route.links and (route.volume == 0 or route.source == route.target):
+            continue
+        hops = np.fromiter(map(link_number.get, route.links, repeat(-1)), dtype=np.int64)
+        stops = np.fromiter(map(site_number.get, route.sites, repeat(-1)), dtype=np.int64)
+        if (hops < 0).any():
+            yield f"{name} crosses a link that is not chosen"
+        elif (
+            len(stops) != len(hops) + 1
+            or (route.sites[0], route.sites[-1]) != (route.source, route.target)
+            or len(set(route.sites)) < len(stops)
+            or (np.minimum(stops[:-1], stops[1:]) != low[hops]).any()
+            or (np.maximum(stops[:-1], stops[1:]) != high[hops]).any()
+        ):
+            yield f"{name} is no path from {route.source!r} to {route.target!r}"
+        else:
+            flow[hops] += route.volume
+            if not _agree(route.cost, route.volume * unit_rent[hops].sum()):
+                yield f"{name} does not cost {route.cost}"
+
+
+def _cost_faults(network: Network, plan: Plan, flow: Floats) -> Iterator[str]:
+    for link, carried in zip(plan.links, flow.tolist(), strict=True):
+        if not _agree(link.flow, carried):
+            yield f"link {link.id!r} claims a flow of {link.flow} and carries {carried}"
+        elif not any(
+            _agree(link.buy_cost, offer.buy) and _agree(link.rent_cost, offer.rent * carried)
+            for offer in link_offers(network, network.links.row_of[link.id])
+        ):
+            yield f"link {link.id!r} is not priced as the network prices it"
+    buy_cost = math.fsum(link.buy_cost for link in plan.links)
+    rent_cost = math.fsum(link.rent_cost for link in plan.links)
+    for name, claimed, found in (
+        ("buy cost", plan.buy_cost, buy_cost),
+        ("rent cost", plan.rent_cost, rent_cost),
+        ("cost", plan.cost, buy_cost + rent_cost),
+    ):
+        if not _agree(claimed, found):
+            yield f"the {name} is {found}, not {claimed}"
+    if not 0 <= plan.lower_bound <= plan.cost * (1 + TOLERANCE):
+        yield f"the lower bound {plan.lower_bound} is not between 0 and the cost {plan.cost}"

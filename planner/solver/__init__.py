@@ -1,0 +1,1 @@
+"""Choose the links. Arrays in, arrays out; knows no file or database."""

@@ -1,0 +1,62 @@
+"""The problem as flat arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from planner.model.arrays import Floats, Ints
+
+
+class Graph(NamedTuple):
+    """An undirected multigraph. Site `v` has the arcs `first[v]` to `first[v + 1] - 1`."""
+
+    first: Ints
+    arc_head: Ints
+    arc_link: Ints
+    tail: Ints
+    head: Ints
+    buy: Floats
+    rent: Floats
+
+
+class Pairs(NamedTuple):
+    """Demands with a positive volume whose two ends differ and can be connected."""
+
+    source: Ints
+    target: Ints
+    volume: Floats
+
+
+class Problem(NamedTuple):
+    """What every method solves."""
+
+    graph: Graph
+    pairs: Pairs
+
+
+def make_graph(
+    sites: int, tail: ArrayLike, head: ArrayLike, buy: ArrayLike, rent: ArrayLike
+) -> Graph:
+    """Index links by site."""
+    tail, head = np.array(tail, dtype=np.int32), np.array(head, dtype=np.int32)
+    arc_tail = np.concatenate([tail, head])
+    order = np.argsort(arc_tail, kind="stable")
+    return Graph(
+        first=np.searchsorted(arc_tail[order], np.arange(sites + 1)).astype(np.int32),
+        arc_head=np.concatenate([head, tail])[order],
+        arc_link=np.tile(np.arange(len(tail), dtype=np.int32), 2)[order],
+        tail=tail,
+        head=head,
+        buy=np.array(buy, dtype=np.float64),
+        rent=np.array(rent, dtype=np.float64),
+    )
+
+
+def make_pairs(source: ArrayLike, target: ArrayLike, volume: ArrayLike) -> Pairs:
+    """Give the columns the types that the kernels are compiled for."""
+    return Pairs(
+        np.array(source, dtype=np.int32),
+        np.array(target, dtype=np.int32),
+        np.array(volume, dtype=np.float64),
+    )
