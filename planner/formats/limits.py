@@ -1,0 +1,36 @@
+"""How large and how deep input may be. All are far above real use."""
+
+from pathlib import Path
+
+from planner.model.errors import InputError
+
+MEGABYTE = 1 << 20
+FILE_BYTES = 512 * MEGABYTE
+PLAN_BYTES = 2048 * MEGABYTE
+UNPACKED_BYTES = 1024 * MEGABYTE
+NESTING = 64
+COLUMNS = 20_000
+CELLS = 100_000_000
+SITES = 10_000_000
+
+
+def read_bytes(path: Path, limit: int | None = None) -> bytes:
+    """The content of a file that is within the size limit."""
+    limit = limit or FILE_BYTES
+    try:
+        size = path.stat().st_size
+        if size <= limit:
+            with path.open("rb") as file:
+                # A pipe or a device claims to be empty, so the reading itself is bounded too.
+                data = file.read(size + 1 if path.is_file() else limit + 1)
+            size = len(data)
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the path.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from None
+    if size > limit:
+        raise InputError(
+            f"{path} is larger than the limit of {limit // MEGABYTE:,} MB. "
+            "Remove what planning does not need, or split it into regions."
+        )
+    return data
