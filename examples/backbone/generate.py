@@ -1,0 +1,85 @@
+"""Write links.csv and demands.csv from nodes.csv. README.md explains every figure."""
+
+import csv
+import math
+from itertools import combinations
+from pathlib import Path
+from typing import NamedTuple
+
+FOLDER = Path(__file__).parent
+EARTH_RADIUS_KM = 6371
+ROUTE_FACTOR = 1.3
+NEIGHBOURS = 5
+PARTNERS = 8
+GBPS_PER_MILLION_PEOPLE = 120
+
+
+class City(NamedTuple):
+    name: str
+    code: str
+    lat: float
+    lon: float
+    millions: float
+
+
+class Price(NamedTuple):
+    """Euros a year: `buy` for the link, `rent` for each Gbit/s on it."""
+
+    buy: float
+    buy_per_km: float
+    rent: float
+    rent_per_km: float
+
+
+OFFERS = {
+    "lease": Price(buy=6_000, buy_per_km=0, rent=90, rent_per_km=0.9),
+    "fibre": Price(buy=40_000, buy_per_km=220, rent=25, rent_per_km=0.06),
+}
+
+
+def distance_km(a: City, b: City) -> float:
+    across = math.sin(math.radians(a.lat - b.lat) / 2) ** 2
+    along = math.sin(math.radians(a.lon - b.lon) / 2) ** 2
+    narrowing = math.cos(math.radians(a.lat)) * math.cos(math.radians(b.lat))
+    return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(across + along * narrowing))
+
+
+def links(cities: list[City]) -> list[tuple[object, ...]]:
+    nearest = {a: sorted(cities, key=lambda b: distance_km(a, b))[: NEIGHBOURS + 1] for a in cities}
+    rows: list[tuple[object, ...]] = [("id", "source", "target", "buy", "rent", "offer", "km")]
+    for a, b in combinations(cities, 2):
+        if a in nearest[b] or b in nearest[a]:
+            km = round(ROUTE_FACTOR * distance_km(a, b))
+            for offer, price in OFFERS.items():
+                buy = round(price.buy + price.buy_per_km * km)
+                rent = round(price.rent + price.rent_per_km * km, 2)
+                rows.append((f"{a.code}-{b.code}-{offer}", a.name, b.name, buy, rent, offer, km))
+    return rows
+
+
+def demands(cities: list[City]) -> list[tuple[object, ...]]:
+    volumes: dict[tuple[City, ...], float] = {}
+    for a in cities:
+        pull = {b: b.millions / math.sqrt(distance_km(a, b)) for b in cities if b != a}
+        partners = sorted(pull, key=pull.__getitem__, reverse=True)[:PARTNERS]
+        for b in partners:
+            share = pull[b] / sum(pull[partner] for partner in partners)
+            pair = tuple(sorted((a, b)))
+            volumes[pair] = volumes.get(pair, 0) + GBPS_PER_MILLION_PEOPLE * a.millions * share
+    rows = [(f"{a.code}-{b.code}", a.name, b.name, round(v)) for (a, b), v in volumes.items()]
+    return [("id", "source", "target", "volume"), *sorted(rows)]
+
+
+def main() -> None:
+    with (FOLDER / "nodes.csv").open(encoding="utf-8", newline="") as file:
+        cities = [
+            City(row["id"], row["code"], *(float(row[k]) for k in ("lat", "lon", "population_m")))
+            for row in csv.DictReader(file)
+        ]
+    for name, rows in (("links.csv", links(cities)), ("demands.csv", demands(cities))):
+        with (FOLDER / name).open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,102 @@
+"""A plan's summary for the terminal."""
+
+import heapq
+import re
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from planner.model.plan import Plan
+from planner.report import wording
+from planner.report.figures import amount, rounded, share
+from planner.report.link_kinds import link_kinds
+
+BUSIEST_SHOWN = 8
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def print_summary(plan: Plan, console: Console | None = None) -> None:
+    """Say what the plan costs, how good it is and which links carry most."""
+    console = console or Console()
+
+    def say(sentence: str | None, style: str = "") -> None:
+        if sentence:
+            console.print(plain(sentence, style), soft_wrap=True)
+
+    say(f"Plan for {plan.network}: {wording.extent(plan)}", "bold")
+    console.print()
+    for line in _cost_lines(plan):
+        console.print(line, soft_wrap=True)
+    console.print()
+    say(wording.quality(plan), "bold")
+    say(wording.saving(plan))
+    say(wording.true_cost(plan))
+    say(wording.why_stopped(plan))
+    for note in plan.notes:
+        say(f"Note: {note}", "yellow")
+    if plan.links:
+        console.print()
+        say("Busiest links", "bold")
+        console.print(_busiest_links(plan))
+
+
+def plain(text: str, style: str = "") -> Text:
+    """Users' text, safe from being read as markup or as a terminal's escape sequence."""
+    return Text(_CONTROL_CHARACTERS.sub(" ", text), style)
+
+
+def _cost_lines(plan: Plan) -> list[Text]:
+    approximated = plan.true_cost is not None
+    rows = [
+        ("Total cost", plan.cost, "the planning cost" if approximated else ""),
+        ("  buy", plan.buy_cost, f"{share(plan.buy_cost, plan.cost)}, paid once for each link"),
+        ("  rent", plan.rent_cost, f"{share(plan.rent_cost, plan.cost)}, paid per unit carried"),
+        ("True cost", plan.true_cost, "with whole modules and exact curves"),
+        ("Lower bound", plan.lower_bound, "no plan can cost less"),
+        ("APPROX alone", plan.approx_cost, "the first design, before improvement"),
+        ("Separate routing", plan.separate_cost, "each demand on its own cheapest path"),
+    ]
+    known = [
+        (name, *amount(value).partition("."), remark)
+        for name, value, remark in rows
+        if value is not None
+    ]
+    left, right = max(len(row[1]) for row in known), max(len(row[2] + row[3]) for row in known)
+    lines = [
+        Text.assemble(f"{name:<18}{whole:>{left}}{point + fraction:<{right}}  ", (remark, "dim"))
+        for name, whole, point, fraction, remark in known
+    ]
+    lines[0].rstrip()
+    lines[0].stylize("bold")
+    return lines
+
+
+def _busiest_links(plan: Plan) -> Table:
+    busiest = heapq.nlargest(
+        BUSIEST_SHOWN, zip(plan.links, link_kinds(plan), strict=True), key=lambda x: x[0].flow
+    )
+    words = {
+        "Link": [link.id for link, _ in busiest],
+        "Between": [f"{link.source} - {link.target}" for link, _ in busiest],
+        "Offer": [kind for _, kind in busiest],
+        "Equipment": [link.equipment or "" for link, _ in busiest],
+    }
+    numbers = {
+        "Flow": [rounded(link.flow) for link, _ in busiest],
+        "Cost": [rounded(link.buy_cost + link.rent_cost) for link, _ in busiest],
+        "True cost": [
+            "" if link.true_cost is None else rounded(link.true_cost) for link, _ in busiest
+        ],
+    }
+    columns = {name: cells for name, cells in (words | numbers).items() if any(cells)}
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for name in columns:
+        justified = name in numbers
+        table.add_column(
+            name, justify="right" if justified else "left", no_wrap=justified, overflow="fold"
+        )
+    for cells in zip(*columns.values(), strict=True):
+        table.add_row(*map(plain, cells))
+    return table

@@ -1,0 +1,59 @@
+"""What the terminal and the page both say about a plan, in plain words."""
+
+from planner.model.plan import Plan
+from planner.report.figures import amount, counted, percent_above, percent_saved, rounded
+
+_WHY_STOPPED = {
+    "done": "the method ran to its end",
+    "gap": "the plan was proved as near the best as was asked (--gap)",
+    "time": "the time limit was reached; a longer --time-limit may find or prove more",
+    "iterations": "the rounds that were asked for were done (--iterations)",
+    "interrupted": "it was interrupted; this is the best plan found until then",
+}
+
+
+def extent(plan: Plan) -> str:
+    """How much the plan builds and carries."""
+    links = counted(len(plan.links), "link")
+    if plan.input is not None:
+        links = f"{len(plan.links):,} of {counted(len(plan.input.links), 'candidate link')}"
+    return f"{links} chosen to carry {counted(len(plan.routes), 'demand')}"
+
+
+def quality(plan: Plan) -> str:
+    """How near the best the plan is proved to be."""
+    above = percent_above(plan.cost, plan.lower_bound)
+    if above is None:
+        return "How near this is to the best possible was not proved: the lower bound is 0."
+    proved = ": no cheaper plan exists" if plan.cost <= plan.lower_bound else ""
+    return f"This plan is at most {above} above the best possible{proved}."
+
+
+def saving(plan: Plan) -> str | None:
+    """The plan against every demand on its own cheapest path, if that was priced."""
+    if plan.separate_cost is None:
+        return None
+    saved = plan.separate_cost - plan.cost
+    if abs(saved) <= 1e-9 * plan.cost:
+        return "It costs the same as routing each demand separately."
+    if saved < 0:
+        return f"It costs {rounded(-saved)} more than routing each demand separately."
+    percent = percent_saved(plan.cost, plan.separate_cost)
+    return f"It saves {rounded(saved)} ({percent}) against routing each demand separately."
+
+
+def true_cost(plan: Plan) -> str | None:
+    """Which cost the proof is about, where the prices had to be approximated."""
+    if plan.true_cost is None:
+        return None
+    return (
+        f"With whole modules and exact price curves the true cost is {amount(plan.true_cost)}. "
+        f"The bound, the gap and the saving refer to the planning cost of {amount(plan.cost)}, "
+        "not to the true cost."
+    )
+
+
+def why_stopped(plan: Plan) -> str:
+    """When and why the search ended."""
+    reason = _WHY_STOPPED.get(plan.stopped, plan.stopped)
+    return f"Solving stopped after {plan.seconds:,.1f} s: {reason}."
