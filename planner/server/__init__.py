@@ -1,0 +1,1 @@
+"""The local Neo4j: installed on first use, private to its owner, reachable only on loopback."""

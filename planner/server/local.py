@@ -1,0 +1,161 @@
+"""Install, start and stop the Neo4j that is used when no connection is given."""
+
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+from planner.server import java
+from planner.server.config import neo4j_conf
+from planner.server.errors import ServerError
+from planner.server.folder import Folder, State, write_private
+from planner.server.install import install
+from planner.server.locks import taking_turn
+from planner.server.ports import HOST, choose_port
+from planner.server.progress import OnProgress, Step, progress_display
+from planner.server.readiness import Address, ServerDiedError, wait_until_ready
+from planner.server.releases import LTS, find_release
+from planner.server.settings import read_settings
+
+__all__ = ["Address", "LocalServer", "Status"]
+
+USERNAME = "neo4j"
+LAUNCHES = 3  # another program can take a port between our choosing it and Java binding it
+
+
+@dataclass(frozen=True)
+class Status:
+    """The local server at one moment. `pid`, `uri` and `browser_url` are None where it is off."""
+
+    folder: Path
+    version: str | None = None  # None before its first start
+    pid: int | None = None
+    uri: str | None = None
+    browser_url: str | None = None
+
+    @property
+    def running(self) -> bool:
+        return self.pid is not None
+
+
+class LocalServer:
+    """The Neo4j of one `PLANNER_HOME`. `version` picks the series of a new one: 5.26 or 2026."""
+
+    def __init__(self, home: Path | str | None = None, version: str | None = None) -> None:
+        self._settings = read_settings()
+        self._version = version or self._settings.neo4j_version
+        self.home = Path(home or self._settings.home).expanduser().resolve()
+        self.folder = Folder(self.home / "neo4j")
+
+    def start(self, on_progress: OnProgress | None = None, *, browser: bool = False) -> Address:
+        """Do whatever is needed for the server to answer: nothing, if it runs.
+
+        Progress goes to standard error unless `on_progress` takes it. Asking for `browser`
+        restarts a server that runs without Neo4j Browser.
+        """
+        self.folder.make()
+        with (
+            progress_display(on_progress) as report,
+            taking_turn(self.folder.path / "lock", "starting or stopping Neo4j", report),
+        ):
+            state = self._state()
+            process = java.find_server(self.folder)
+            if process and state.bolt_port and (state.browser or not browser):
+                if not state.answered:  # the command that launched it was interrupted
+                    report(Step("Waiting for the local Neo4j to start…"))
+                    self._await(process, state)
+            else:
+                jars = self._install(state, browser, report)
+                if process:
+                    report(Step("Stopping the local Neo4j, to start it with new settings…"))
+                    java.end(process)
+                state.browser = browser
+                self._launch(state, jars, report)
+            return self._address(state)
+
+    def stop(self, on_progress: OnProgress | None = None) -> bool:
+        """Stop the server and keep its data. Returns whether it was running."""
+        if self.folder.path.is_dir():
+            with (
+                progress_display(on_progress) as report,
+                taking_turn(self.folder.path / "lock", "starting or stopping Neo4j", report),
+            ):
+                return self._end()
+        return self._end()
+
+    def status(self) -> Status:
+        """Look, without waiting for anything or changing it."""
+        state = self.folder.read_state()
+        process = java.find_server(self.folder)
+        if state is None:
+            return Status(self.folder.path, pid=process.pid if process else None)
+        version = find_release(state.series).version
+        if process is None:
+            return Status(self.folder.path, version)
+        page = f"http://{HOST}:{state.http_port}/browser/"
+        url = f"{page}?dbms=bolt://{USERNAME}@{HOST}:{state.bolt_port}" if state.browser else None
+        return Status(self.folder.path, version, process.pid, _uri(state), url)
+
+    def _end(self) -> bool:
+        process = java.find_server(self.folder)
+        if process:
+            java.end(process)
+        return process is not None
+
+    def _state(self) -> State:
+        wanted = find_release(self._version) if self._version else None
+        state = self.folder.read_state()
+        if state is None:
+            return State(series=(wanted or LTS).series, created=self.folder.has_databases)
+        if wanted and wanted.series != state.series:
+            raise ServerError(
+                f"{self.folder.path} holds a Neo4j {state.series} database, not {wanted.series}. "
+                "Unset PLANNER_NEO4J_VERSION, or set PLANNER_HOME to another folder."
+            )
+        return state
+
+    def _install(self, state: State, browser: bool, report: OnProgress) -> list[Path]:
+        release = find_release(state.series)
+        cache = self._settings.cache.expanduser().resolve() / "neo4j" / release.version
+        return install(release.jars(browser), cache, self._settings.maven_mirror, report)
+
+    def _launch(self, state: State, jars: list[Path], report: OnProgress) -> None:
+        release = find_release(state.series)
+        report(Step(f"Starting the local Neo4j {release.version} in {self.folder.path}…"))
+        for launches_left in reversed(range(LAUNCHES)):
+            state.bolt_port = choose_port(state.bolt_port)
+            if state.browser:
+                state.http_port = choose_port(state.http_port, avoid=state.bolt_port)
+            conf = neo4j_conf(release, state, self._settings.neo4j_page_cache)
+            write_private(self.folder.conf / "neo4j.conf", conf)
+            if not (state.created and self.folder.has_databases):
+                self._begin_anew(state, jars)
+            self.folder.password()  # if it is lost, say so before the wait
+            state.answered = False
+            self.folder.write_state(state)
+            try:
+                self._await(java.launch(self.folder, release, jars, self._settings), state)
+                return
+            except ServerDiedError as error:
+                if not (error.port_was_taken and launches_left):
+                    raise
+
+    def _begin_anew(self, state: State, jars: list[Path]) -> None:
+        """Prepare a first start. One that was cut short can leave stores that never open."""
+        if (self.folder.data / "databases").exists():
+            self.folder.data.rename(self.folder.path / f"data-unfinished-{time.time_ns()}")
+        state.created = False
+        java.set_initial_password(self.folder, jars)
+
+    def _await(self, process: psutil.Process, state: State) -> None:
+        wait_until_ready(process, self.folder, self._address(state))
+        state.answered = state.created = True
+        self.folder.write_state(state)
+
+    def _address(self, state: State) -> Address:
+        return Address(_uri(state), USERNAME, self.folder.password())
+
+
+def _uri(state: State) -> str:
+    return f"bolt://{HOST}:{state.bolt_port}"
