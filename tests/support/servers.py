@@ -17,7 +17,7 @@ assert SCHEME in ("bolt", "neo4j"), "PLANNER_TEST_SCHEME must be bolt or neo4j"
 assert SOURCE in ("auto", "local", "docker"), "PLANNER_TEST_SERVER must be auto, local or docker"
 
 # A test server lives for minutes, so starting quickly matters more than its top speed.
-QUICK_JAVA = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms256m -XX:-BytecodeVerificationRemote"
+QUICK_JAVA = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms256m"
 
 
 def use_docker():
