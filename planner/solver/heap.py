@@ -1,10 +1,10 @@
 """A four-way min-heap on two arrays. It has no decrease-key: callers skip stale entries."""
 
 from planner.model.arrays import Floats, Ints
-from planner.solver.jit import kernel
+from planner.solver.jit import lean_kernel
 
 
-@kernel
+@lean_kernel
 def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
     """Add an entry and return the new size. The arrays must have room for it."""
     hole = size
@@ -20,13 +20,14 @@ def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
     return size + 1
 
 
-@kernel
+@lean_kernel
 def pop(keys: Floats, items: Ints, size: int) -> int:
     """Remove the smallest entry, which is at index 0, and return the new size."""
     size -= 1
     key = keys[size]
     hole = 0
-    while (child := 4 * hole + 1) < size:
+    while 4 * hole + 1 < size:
+        child = 4 * hole + 1
         least = keys[child]
         for sibling in range(child + 1, min(child + 4, size)):
             if keys[sibling] < least:
