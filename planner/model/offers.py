@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.model.arrays import Floats, Ints
 from planner.model.network import Network, Status
-from planner.model.tariff import Offer
+from planner.model.tariff import Equipment, Offer, Tariff
 
 
 class Offers(NamedTuple):
@@ -18,17 +18,34 @@ class Offers(NamedTuple):
     committed_cost: float
 
 
+def link_tariff(network: Network, row: int) -> Tariff | None:
+    """The tariff in force on the link in `row`, given its status; None for a plain link."""
+    tariff, status = network.links.tariffs.get(row), network.links.status[row]
+    if tariff is None or status not in (Status.EXISTING, Status.REQUIRED):
+        return tariff
+    return tariff.when_existing() if status == Status.EXISTING else tariff.when_required()
+
+
 def link_offers(network: Network, row: int) -> list[Offer]:
     """What the link in `row` can be had for, with an existing link's sunk cost taken off."""
-    links = network.links
-    if row in links.tariffs:
-        offers = links.tariffs[row].offers(*network.flow_range)
-    else:
-        offers = [Offer(float(links.buy[row]), float(links.rent[row]), "")]
-    if links.status[row] == Status.EXISTING:
-        sunk = min(offer.buy for offer in offers)
-        offers = [offer._replace(buy=offer.buy - sunk) for offer in offers]
+    links, tariff = network.links, link_tariff(network, row)
+    if tariff is None:
+        buy = 0.0 if links.status[row] == Status.EXISTING else float(links.buy[row])
+        return [Offer(buy, float(links.rent[row]), "")]
+    smallest, largest = network.flow_range
+    offers = tariff.offers(smallest, largest)
+    if links.status[row] == Status.REQUIRED:
+        # Left unused, it costs its true fixed price. This line never wins for a real flow.
+        idle, first = tariff.cost(0), min(offers, key=lambda offer: offer.cost(smallest))
+        if idle < min(offer.buy for offer in offers):
+            offers.append(Offer(idle, 2 * (first.cost(smallest) - idle) / smallest, first.label))
     return offers
+
+
+def link_equipment(network: Network, row: int, flow: float) -> Equipment | None:
+    """What `flow` truly needs and costs on the link in `row`; None if its offers are exact."""
+    tariff = link_tariff(network, row)
+    return tariff.equipment(flow) if tariff else None
 
 
 def expand_offers(network: Network) -> Offers:

@@ -11,6 +11,10 @@ class Offer(NamedTuple):
     rent: float
     label: str
 
+    def cost(self, flow: float) -> float:
+        """What carrying `flow` on this offer costs."""
+        return self.buy + self.rent * flow
+
 
 class Equipment(NamedTuple):
     """What carrying a flow really costs, where the offers only approximate it."""
@@ -30,6 +34,25 @@ class Tariff(ABC):
     def text(self) -> str:
         """The one-line form that files and Neo4j hold. `parse_tariff` reads it back exactly."""
 
+    @abstractmethod
+    def cost(self, flow: float) -> float:
+        """The true cost of having the link and carrying `flow`, which may be 0."""
+
+    @abstractmethod
+    def scaled(self, buy: float, rent: float | None = None) -> "Tariff":
+        """This tariff with one-off prices times `buy` and the rest times `rent` (or `buy`)."""
+
+    @abstractmethod
+    def when_existing(self) -> "Tariff":
+        """What is left to pay on a link that is already there."""
+
+    def when_required(self) -> "Tariff":
+        """What a link that must be built is priced by."""
+        return self
+
     def equipment(self, flow: float) -> Equipment | None:
         """The true cost of `flow`, or None if the offers are exact."""
         return None
+
+    def __str__(self) -> str:
+        return self.text()

@@ -1,0 +1,112 @@
+"""Where the sites are, on the globe or on a plane, and how long the links are."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model.arrays import Floats, Longs, Mask
+from planner.model.draft import Draft
+from planner.prepare.options import Completion
+from planner.prepare.rows import (
+    as_numbers,
+    counted,
+    end_rows,
+    find_column,
+    name_links,
+    name_sites,
+    site_ids,
+)
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+class Positions(NamedTuple):
+    """A row for each site: a unit vector on the globe, or x and y. NaN where unknown."""
+
+    points: Floats
+
+    @property
+    def geographic(self) -> bool:
+        return bool(self.points.shape[1] == 3)
+
+    @property
+    def known(self) -> Mask:
+        return np.asarray(np.isfinite(self.points).all(axis=1))
+
+    def distance(self, source: Longs, target: Longs) -> Floats:
+        """Great-circle km on the globe; the coordinates' own unit on a plane."""
+        first, second = self.points[source], self.points[target]
+        apart = np.linalg.norm(first - second, axis=1)
+        if self.geographic:
+            apart = 2 * EARTH_RADIUS_KM * np.arctan2(apart, np.linalg.norm(first + second, axis=1))
+        return np.asarray(apart)
+
+
+def site_positions(draft: Draft, completion: Completion) -> Positions:
+    """Latitude and longitude; a plane if they cannot be degrees or the sites have only x and y."""
+    sites = draft.sites
+    if sites is None:
+        return Positions(np.full((len(site_ids(draft)), 3), np.nan))
+    x, y = find_column(sites.properties, "x"), find_column(sites.properties, "y")
+    if x and y and np.isnan(sites.lat).all():
+        columns = [as_numbers(sites.properties[name]) for name in (x, y)]
+        return Positions(np.column_stack(columns))
+    if completion.km_per_unit or (abs(sites.lat) > 90).any() or (abs(sites.lon) > 360).any():
+        return Positions(np.column_stack([sites.lon, sites.lat]))
+    lat, lon = np.radians(sites.lat), np.radians((sites.lon + 180) % 360 - 180)
+    vectors = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+    return Positions(np.column_stack(vectors))
+
+
+def link_lengths(draft: Draft, completion: Completion, needed: Mask) -> Floats:
+    """The km of the `needed` links. Where that fails the draft gains a problem, and they are 0."""
+    links = draft.links
+    km = np.full(len(needed), np.nan) if links.length_km is None else links.length_km.copy()
+    if (bad := needed & ((km < 0) | np.isinf(km))).any():
+        draft.problems.append(f"Bad length: {name_links(links, bad)}. Give 0 km or more.")
+        km[bad] = 0
+    if (lacking := needed & np.isnan(km)).any():
+        km[lacking] = _measured(draft, completion, lacking)
+    return km
+
+
+def _measured(draft: Draft, completion: Completion, lacking: Mask) -> Floats:
+    positions = site_positions(draft, completion)
+    ends = np.array(end_rows(site_ids(draft), draft.links.source, draft.links.target))[:, lacking]
+    known = (ends >= 0).all(axis=0)
+    km = np.zeros(len(known))
+    km[known] = positions.distance(*ends[:, known])
+    km[ends[0] == ends[1]] = 0
+    unlocated = ~np.isfinite(km)
+    if (km[~unlocated] > 0).any():
+        km *= completion.route_factor * (completion.km_per_unit or 1)
+        _say_how(draft, completion, positions, int((~unlocated).sum()))
+    if unlocated.any():
+        sites = np.unique(ends[:, unlocated])
+        lack = (
+            f"{counted(int(unlocated.sum()), 'link')}, for lack of coordinates at "
+            f"{name_sites(draft, sites[~positions.known[sites]])}"
+        )
+        if completion.default_km is None:
+            typical = f" (the others' median is {np.nanmedian(km):.0f})" * (not unlocated.all())
+            draft.problems.append(
+                f"A price per km needs lengths, and there is none for {lack}. Add coordinates or "
+                f"a length column, or give those links a length with --default-km KM{typical}."
+            )
+        else:
+            draft.warnings.append(f"Assumed {completion.default_km:g} km for each of {lack}.")
+        km[unlocated] = completion.default_km or 0
+    # To the millimetre, so that prices and fingerprints do not hang on a machine's last digit.
+    return np.round(km, 6)
+
+
+def _say_how(draft: Draft, completion: Completion, positions: Positions, links: int) -> None:
+    if not positions.geographic and completion.km_per_unit is None:
+        draft.problems.append(
+            "The sites' coordinates are not latitudes and longitudes, so a price per km needs "
+            "their scale. Give it with --km-per-unit: 1 for km, 0.001 for metres."
+        )
+        return
+    line = "great circles" if positions.geographic else "straight lines"
+    factor = f" times {completion.route_factor:g}" if completion.route_factor != 1 else ""
+    draft.notes.append(f"Measured {counted(links, 'link')} as {line}{factor}.")
