@@ -27,6 +27,27 @@ def rounded(value: float) -> str:
     return amount(value, digits=5, decimals=0)
 
 
+def brief(value: float) -> str:
+    """`value` for a headline, such as "12.35 million"."""
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if 0.99995 * size <= abs(value) < 1e18:
+            return f"{amount(value / size, digits=4, decimals=0)} {word}"
+    return amount(value, digits=4, decimals=0)
+
+
+def signed(change: float) -> str:
+    """A change, with its sign."""
+    return f"{'+' * (change > 0)}{brief(change)}"
+
+
+def percent_change(before: float, after: float) -> str:
+    """The change from `before` to `after` as a percentage, or as an amount from 0."""
+    if before == 0:
+        return signed(after)
+    change = round(100 * (after - before) / before, 7)
+    return f"{'+' * (change > 0)}{amount(change, digits=3, decimals=0)}%"
+
+
 def counted(number: int, noun: str) -> str:
     """Such as "1 link" or "1,200 links"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

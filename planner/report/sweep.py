@@ -1,8 +1,17 @@
 """The page of a sweep: what each scenario costs, and what all of them build."""
 
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from planner.model.plan import Plan
+from planner.model.plan import ChosenLink, Plan
+from planner.report.document import Card, Document, Section, table
+from planner.report.drawing import Columns, Drawing, Kind
+from planner.report.figures import brief, counted, percent_above, percent_change
+
+ALWAYS = Kind("built in every scenario", "#1b5fa8")
+SOMETIMES = Kind("built in some", "#e08a00")
 
 
 class ScenarioResult(NamedTuple):
@@ -11,3 +20,98 @@ class ScenarioResult(NamedTuple):
     name: str
     plan: Plan | None
     error: str | None = None
+
+
+def sweep_document(results: Sequence[ScenarioResult]) -> Document:
+    """The cost chart, the table of scenarios, the failed ones and the links that all build."""
+    solved = [(result.name, result.plan) for result in results if result.plan]
+    failed = [result for result in results if not result.plan]
+    subtitle = f"{len(solved):,} of {counted(len(results), 'scenario')} planned"
+    document = Document("What-if sweep", "No plans", subtitle, "No scenario has a plan.", [], None)
+    if solved:
+        _describe(document, solved)
+    if failed:
+        causes: Columns = {
+            "Scenario": [result.name for result in failed],
+            "Cause": [result.error or "It was not solved." for result in failed],
+        }
+        sentence = "These have no plan, and count in no figure on this page."
+        document.above_map.append(
+            Section("failed", "Failed scenarios", sentence, table(None, causes))
+        )
+    return document
+
+
+def _describe(document: Document, solved: list[tuple[str, Plan]]) -> None:
+    drawing = document.drawing = _drawing([plan for _, plan in solved])
+    always = drawing.link_kinds.count(ALWAYS)
+    sometimes = len(drawing.links) - always
+    by_cost = sorted(solved, key=lambda scenario: scenario[1].cost)
+    (cheap_name, cheap), (dear_name, dear) = by_cost[0], by_cost[-1]
+    document.title = cheap.network
+    document.lead = (
+        f"The cost runs from {brief(cheap.cost)} to {brief(dear.cost)}. Every scenario that was "
+        f"planned builds the same {counted(always, 'link')}; only some build another {sometimes:,}."
+    )
+    document.cards = [
+        Card("Cheapest", brief(cheap.cost), cheap_name),
+        Card("Dearest", brief(dear.cost), dear_name),
+        Card("Links always built", f"{always:,}", "Chosen whichever scenario comes true"),
+        Card("Links that depend", f"{sometimes:,}", "Chosen in some scenarios only"),
+    ]
+    if any(plan.true_cost is not None for _, plan in solved):
+        document.notes.append(
+            "Costs, bounds and gaps refer to the planning cost. The table also gives the true "
+            "cost, with whole modules and exact price curves."
+        )
+    bars = [[name, plan.buy_cost, plan.cost, plan.lower_bound] for name, plan in solved]
+    about_chart = "No plan for a scenario can cost less than its lower bound."
+    about_table = f"The change in cost is against the first, {solved[0][0]}."
+    document.above_map = [
+        Section("costs", "Cost of each scenario", about_chart, {"type": "costs", "bars": bars}),
+        Section("scenarios", "Scenarios", about_table, table(None, _scenario_columns(solved))),
+    ]
+    common, others = (table("links", rows=rows) for rows in _halves(always, len(drawing.links)))
+    document.below_map = [
+        Section("always", "Links that every scenario builds", "Busiest first.", common),
+        Section("sometimes", "Links that only some build", "Most often built first.", others),
+    ]
+
+
+def _halves(cut: int, count: int) -> tuple[range, range]:
+    return range(cut), range(cut, count)
+
+
+def _scenario_columns(solved: list[tuple[str, Plan]]) -> Columns:
+    plans = [plan for _, plan in solved]
+    return {
+        "Scenario": [name for name, _ in solved],
+        "Cost": [plan.cost for plan in plans],
+        "Change": [percent_change(plans[0].cost, plan.cost) for plan in plans],
+        "Buy": [plan.buy_cost for plan in plans],
+        "Rent": [plan.rent_cost for plan in plans],
+        "True cost": [plan.true_cost for plan in plans],
+        "Lower bound": [plan.lower_bound for plan in plans],
+        "Above the best, at most": [percent_above(plan.cost, plan.lower_bound) for plan in plans],
+        "Links": [len(plan.links) for plan in plans],
+    }
+
+
+def _drawing(plans: list[Plan]) -> Drawing:
+    uses: dict[str, list[ChosenLink]] = defaultdict(list)
+    for plan in plans:
+        for link in plan.links:
+            uses[link.id].append(link)
+    flows = {link: [use.flow for use in used] for link, used in uses.items()}
+    order = sorted(uses, key=lambda link: (-len(uses[link]), -max(flows[link])))
+    return Drawing(
+        networks=[plan.input for plan in plans if plan.input][:1],
+        links=[replace(uses[link][0], flow=max(flows[link])) for link in order],
+        link_kinds=[ALWAYS if len(uses[link]) == len(plans) else SOMETIMES for link in order],
+        legend=[ALWAYS, SOMETIMES],
+        link_facts={
+            "Scenarios": [len(uses[link]) for link in order],
+            "Least flow where built": [min(flows[link]) for link in order],
+            "Most flow": [max(flows[link]) for link in order],
+        },
+    )

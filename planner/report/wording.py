@@ -57,3 +57,10 @@ def why_stopped(plan: Plan) -> str:
     """When and why the search ended."""
     reason = _WHY_STOPPED.get(plan.stopped, plan.stopped)
     return f"Solving stopped after {plan.seconds:,.1f} s: {reason}."
+
+
+def scenario(plan: Plan) -> str | None:
+    """What was assumed, where the plan answers a what-if."""
+    if not plan.scenario:
+        return None
+    return f"This is a what-if plan: {plan.scenario}."

@@ -1,0 +1,109 @@
+// The panel beside the map: a demand picker, or the facts of what was picked.
+
+const CHOICES_AT_ONCE = 50;
+
+class Explorer {
+  constructor(network) {
+    this.network = network;
+    this.panel = document.getElementById("panel");
+    this.map = new NetworkMap(network, (rows, row) => (rows ? this.showLink(rows, row) : this.showPicker()));
+    this.picker = this.makePicker();
+    this.showPicker();
+  }
+
+  show(...parts) {
+    this.panel.replaceChildren(el("div", {}, ...parts));
+    this.panel.scrollTop = 0;
+  }
+
+  /** Pick a row of the links, candidates or demands from a list, and bring it into sight. */
+  pick(rows, row) {
+    if (rows === this.network.demands) this.showDemand(row);
+    else this.showLink(rows, row);
+    this.map.reveal();
+    document.getElementById("network").scrollIntoView({ block: "nearest" });
+  }
+
+  makePicker() {
+    const { demands } = this.network, all = range(demands.id.length);
+    const list = el("div", {}, this.demandChoices(all));
+    const input = ({ target }) => {
+      const matches = matcher(target.value);
+      const found = all.filter((row) => matches(`${demands.id[row]} ${this.network.ends(demands, row)}`));
+      list.replaceChildren(found.length ? this.demandChoices(found) : "No demand matches.");
+    };
+    const label = "Find a demand by site or id";
+    return [
+      el("h2", {}, "Explore"),
+      el("p", { class: "about" }, "Click a link for its details. Drag to pan, scroll to zoom."),
+      ...(all.length ? [
+        el("h3", {}, "Pick a demand to light up its route"),
+        el("input", { type: "search", id: "find-demand", placeholder: label, "aria-label": label, input }),
+        list,
+      ] : []),
+    ];
+  }
+
+  showPicker() {
+    this.map.highlight();
+    this.show(this.picker);
+  }
+
+  showLink(rows, row) {
+    const { network } = this, { links, candidates, demands } = network;
+    const pair = network.pair(rows, row);
+    const others = [links, candidates].flatMap((group) => range(group.id.length)
+      .filter((other) => network.pair(group, other) === pair && (group !== rows || other !== row))
+      .map((other) => this.choice(group, other, group.id[other], group === links ? "chosen" : "not chosen")));
+    const carried = rows === links ? network.demandsOn(row) : [];
+    const heading = demands.formerRoute.length ? "Rerouted demands on it, before or after" : "Demands on it";
+    const partial = rows === links && demands.route.length < demands.id.length;
+    this.map.highlight(rows, [row], [rows.source[row], rows.target[row]]);
+    this.show(
+      this.facts(rows, row, rows === links ? "Link" : "Candidate, not chosen:"),
+      others.length ? [el("h3", {}, "Other offers between these sites"), ...others] : null,
+      carried.length || partial ? el("h3", {}, heading) : null,
+      partial ? el("p", { class: "about" }, `Only those among the ${shown(demands.route.length)} largest.`) : null,
+      this.demandChoices(carried));
+  }
+
+  showDemand(row) {
+    const { links, demands, sites } = this.network;
+    const route = demands.route[row], former = demands.formerRoute[row];
+    let site = demands.source[row];
+    const hops = (route ?? []).map((link) => {
+      const from = site;
+      site = links.source[link] === from ? links.target[link] : links.source[link];
+      return this.choice(links, link, `${sites.id[from]} → ${sites.id[site]}`, "");
+    });
+    const remark = !route ? "This page was simplified for size and does not hold this route."
+      : !route.length ? "It needs no route: it has no volume, or both ends on one site."
+      : former ? "The old route is dotted." : "";
+    this.map.highlight(links, route, [demands.source[row], demands.target[row]], former);
+    this.show(this.facts(demands, row, "Demand"), el("h3", {}, "Route"), el("p", {}, remark), hops);
+  }
+
+  facts(rows, row, noun) {
+    const known = rows.facts.filter(({ values }) => shown(values[row]) !== "");
+    return [
+      el("button", { class: "back", click: () => this.showPicker() }, "Back"),
+      el("h2", {}, this.network.ends(rows, row)),
+      el("p", { class: "about" }, `${noun} ${rows.id[row]}`),
+      el("dl", {}, known.flatMap(({ name, values }) => [el("dt", {}, name), el("dd", {}, shown(values[row]))])),
+    ];
+  }
+
+  choice(rows, row, name, figure) {
+    return el("button", { class: "choice", title: rows.id[row], click: () => this.pick(rows, row) },
+      el("span", {}, name), el("span", {}, figure));
+  }
+
+  demandChoices(rows) {
+    const { demands } = this.network, rest = rows.slice(CHOICES_AT_ONCE);
+    const more = ({ target }) => target.replaceWith(this.demandChoices(rest));
+    return el("div", {},
+      rows.slice(0, CHOICES_AT_ONCE).map((row) =>
+        this.choice(demands, row, this.network.ends(demands, row), shown(demands.volume[row]))),
+      rest.length ? el("button", { class: "choice", click: more }, `${shown(rest.length)} more…`) : null);
+  }
+}

@@ -1,0 +1,120 @@
+"""The page of what changes between two plans."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from planner.model.difference import Difference, LinkChange, compare_plans
+from planner.model.plan import ChosenLink, Plan
+from planner.report import wording
+from planner.report.document import Card, Document, Section, table
+from planner.report.drawing import Drawing, Kind
+from planner.report.figures import brief, counted, percent_change, rounded, signed
+
+ADDED = Kind("added", "#0a9470")
+DROPPED = Kind("dropped", "#d1402f", dashed=True)
+MORE = Kind("more flow", "#1b5fa8")
+LESS = Kind("less flow", "#e08a00")
+OTHER_OFFER = Kind("other offer", "#b5508f")
+SAME = Kind("same flow", "#9aa5b1")
+
+
+class _Row(NamedTuple):
+    kind: Kind
+    link: ChosenLink
+    before: ChosenLink | None
+    after: ChosenLink | None
+
+
+def comparison_document(before: Plan, after: Plan, names: tuple[str, str]) -> Document:
+    """Links added and dropped, flows moved and the change in cost."""
+    difference = compare_plans(before, after)
+    added, dropped = len(difference.added), len(difference.dropped)
+    rerouted = counted(len(difference.rerouted), "demand")
+    lead = (
+        f"The cost goes from {rounded(before.cost)} to {rounded(after.cost)}, with "
+        f"{counted(added, 'link')} added, {dropped:,} dropped and {rerouted} on another route."
+    )
+    change = f"{signed(difference.cost_change)} in all: {signed(difference.buy_change)} buy, "
+    change += f"{signed(difference.rent_change)} rent"
+    moved = f"Flow or offer changes on {counted(len(difference.changed), 'other link')}"
+    about_demands = "Pick one to see its old and its new route."
+    return Document(
+        subject="Comparison of two plans",
+        title=" → ".join(names),
+        subtitle=" → ".join(dict.fromkeys([before.network, after.network])),
+        lead=lead,
+        cards=[
+            Card(f"Before: {names[0]}", brief(before.cost), wording.quality(before)),
+            Card(f"After: {names[1]}", brief(after.cost), wording.quality(after)),
+            Card("Change in cost", percent_change(before.cost, after.cost), change),
+            Card("Links added / dropped", f"{added:,} / {dropped:,}", moved),
+        ],
+        notes=_notes(before, after, names, difference),
+        drawing=_drawing(before, after, difference),
+        below_map=[
+            Section("links", "Links", "Those of both plans, changes first.", table("links")),
+            Section("demands", "Demands on another route", about_demands, table("demands")),
+        ],
+    )
+
+
+def _notes(before: Plan, after: Plan, names: tuple[str, str], difference: Difference) -> list[str]:
+    notes = [
+        f"{name}: {note}"
+        for name, plan in zip(names, (before, after), strict=True)
+        for note in (wording.scenario(plan), wording.true_cost(plan))
+        if note
+    ]
+    new, gone = len(difference.demands_added), len(difference.demands_dropped)
+    if new or gone:
+        notes.append(f"The plans carry different demands: {new:,} added, {gone:,} dropped.")
+    return notes
+
+
+def _kind(link: LinkChange) -> Kind:
+    if link.before.offer != link.after.offer:
+        return OTHER_OFFER
+    return MORE if link.flow_change > 0 else LESS
+
+
+def _drawing(before: Plan, after: Plan, difference: Difference) -> Drawing:
+    rows = [
+        *(_Row(ADDED, link, None, link) for link in difference.added),
+        *(_Row(DROPPED, link, link, None) for link in difference.dropped),
+        *(_Row(_kind(link), link.after, *link) for link in difference.changed),
+        *(_Row(SAME, link.after, *link) for link in difference.unchanged),
+    ]
+    old, new = [row.before for row in rows], [row.after for row in rows]
+    used, rerouted = {row.kind for row in rows}, difference.rerouted
+    return Drawing(
+        networks=[plan.input for plan in (before, after) if plan.input],
+        links=[replace(row.link, flow=max(_flow(row.before), _flow(row.after))) for row in rows],
+        link_kinds=[row.kind for row in rows],
+        legend=[kind for kind in (ADDED, DROPPED, MORE, LESS, OTHER_OFFER, SAME) if kind in used],
+        link_facts={
+            "Change": [row.kind.name for row in rows],
+            "Offer before": [link and link.offer for link in old],
+            "Offer after": [link and link.offer for link in new],
+            "Flow before": [_flow(link) for link in old],
+            "Flow after": [_flow(link) for link in new],
+            "Flow moved": [_flow(row.after) - _flow(row.before) for row in rows],
+            "Cost before": [_cost(link) for link in old],
+            "Cost after": [_cost(link) for link in new],
+        },
+        routes=[route.after for route in rerouted],
+        former_routes=[route.before for route in rerouted],
+        demand_facts={
+            "Volume before": [route.before.volume for route in rerouted],
+            "Volume after": [route.after.volume for route in rerouted],
+            "Links before": [len(route.before.links) for route in rerouted],
+            "Links after": [len(route.after.links) for route in rerouted],
+        },
+    )
+
+
+def _flow(link: ChosenLink | None) -> float:
+    return link.flow if link else 0.0
+
+
+def _cost(link: ChosenLink | None) -> float:
+    return link.buy_cost + link.rent_cost if link else 0.0

@@ -1,0 +1,125 @@
+"""The data of a page's map, which plans, comparisons and sweeps all share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from planner.model.network import Network
+from planner.model.plan import ChosenLink, Route
+from planner.report.figures import counted
+from planner.report.places import place_sites
+
+# Beyond these a page would take too long to open, so it simplifies and says so.
+MOST_CANDIDATES = 30_000
+MOST_HOPS = 1_000_000
+MOST_DEMANDS = 50_000
+
+Columns = dict[str, Sequence[str | float | None]]
+"""Values by heading, one for each row."""
+
+
+class Kind(NamedTuple):
+    """One entry of the legend."""
+
+    name: str
+    colour: str
+    dashed: bool = False
+
+
+@dataclass
+class Drawing:
+    """Links to draw, and demands to pick, largest first."""
+
+    networks: list[Network]  # where the coordinates come from
+    links: list[ChosenLink]  # as wide as their flow
+    link_kinds: list[Kind]
+    legend: list[Kind]
+    link_facts: Columns
+    routes: list[Route] = field(default_factory=list)
+    former_routes: list[Route] = field(default_factory=list)  # none, or one for each route
+    demand_facts: Columns = field(default_factory=dict)
+    candidates: list[tuple[str, str, str]] = field(default_factory=list)  # id and ends
+    candidate_facts: Columns = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def drawing_data(drawing: Drawing) -> tuple[dict[str, Any], list[str]]:
+    """What the script needs, and notes on what was guessed or left out."""
+    links = [(link.id, link.source, link.target) for link in drawing.links]
+    demands = [(r.demand, r.source, r.target) for r in drawing.routes[:MOST_DEMANDS]]
+    places = place_sites(
+        [(source, target) for _, source, target in (*links, *drawing.candidates)],
+        (site for demand in demands for site in demand[1:]),
+        drawing.networks,
+    )
+
+    def rows(named: list[tuple[str, str, str]], facts: Columns) -> dict[str, Any]:
+        return {
+            "id": [row[0] for row in named],
+            "source": [places.row_of[row[1]] for row in named],
+            "target": [places.row_of[row[2]] for row in named],
+            "facts": columns_data({name: cells[: len(named)] for name, cells in facts.items()}),
+        }
+
+    routed = _routes_that_fit(drawing)
+    kind_number = {kind: number for number, kind in enumerate(drawing.legend)}
+    data = places.data() | {
+        "kinds": [kind._asdict() for kind in drawing.legend],
+        "links": rows(links, drawing.link_facts)
+        | {
+            "kind": [kind_number[kind] for kind in drawing.link_kinds],
+            "flow": [link.flow for link in drawing.links],
+        },
+        "candidates": rows(drawing.candidates, drawing.candidate_facts),
+        "demands": rows(demands, drawing.demand_facts)
+        | {
+            "volume": [route.volume for route in drawing.routes[:MOST_DEMANDS]],
+            "route": _link_rows(drawing.routes[:routed], drawing.links),
+            "formerRoute": _link_rows(drawing.former_routes[:routed], drawing.links),
+        },
+    }
+    notes = [*places.notes, *drawing.notes]
+    if routed < len(drawing.routes):
+        listed = f" and lists the {len(demands):,} largest" * (len(demands) < len(drawing.routes))
+        notes.append(
+            f"Simplified for size: of {counted(len(drawing.routes), 'demand')}, this page holds "
+            f"the routes of the {routed:,} largest{listed}. Flows and costs count all of them."
+        )
+    return data, notes
+
+
+def columns_data(columns: Columns) -> list[dict[str, Any]]:
+    """The columns that say anything, with numbers cut to the digits that a page shows."""
+    return [
+        {"name": name, "values": [_shortened(cell) for cell in cells]}
+        for name, cells in columns.items()
+        if any(cell not in (None, "") for cell in cells)
+    ]
+
+
+def _shortened(cell: str | float | None) -> str | float | None:
+    if not isinstance(cell, float):
+        return cell
+    if cell.is_integer():
+        return int(cell) if abs(cell) < 1e15 else cell
+    return round(cell, 2) if abs(cell) >= 1e4 else float(f"{cell:.6g}")
+
+
+def _routes_that_fit(drawing: Drawing) -> int:
+    hops = 0
+    for number, route in enumerate(drawing.routes[:MOST_DEMANDS]):
+        former = drawing.former_routes[number].links if drawing.former_routes else ()
+        hops += len(route.links) + len(former)
+        if hops > MOST_HOPS:
+            return number
+    return min(len(drawing.routes), MOST_DEMANDS)
+
+
+def _link_rows(routes: list[Route], links: list[ChosenLink]) -> list[list[int]]:
+    # Ends are part of the key since two plans can use one id for different links.
+    row_of = {(link.id, link.source, link.target): row for row, link in enumerate(links)}
+    row_of |= {(link.id, link.target, link.source): row for row, link in enumerate(links)}
+    return [
+        [row_of[hop] for hop in zip(route.links, route.sites, route.sites[1:], strict=False)]
+        for route in routes
+    ]
