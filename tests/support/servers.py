@@ -77,7 +77,11 @@ def variables(address):
 
 
 def empty_database(driver):
-    """Delete all data. Constraints stay: dropping one makes Neo4j compile every query again."""
+    """Delete all but planner's own indexes: dropping one makes Neo4j compile every query again."""
     with driver.session() as session:
+        foreign = "type <> 'LOOKUP' AND NOT name STARTS WITH 'planner_'"
+        for index in session.run(f"SHOW INDEXES WHERE {foreign}").data():
+            kind = "CONSTRAINT" if index["owningConstraint"] else "INDEX"
+            session.run(f"DROP {kind} `{index['name'].replace('`', '``')}`").consume()
         session.run("MATCH ()-[r]->() CALL (r) { DELETE r } IN TRANSACTIONS").consume()
         session.run("MATCH (n) CALL (n) { DETACH DELETE n } IN TRANSACTIONS").consume()

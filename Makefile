@@ -1,0 +1,54 @@
+# Every target sets up what it needs, from nothing but Python 3.11 or later.
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+# Each test process starts a Neo4j of its own.
+TEST_PROCESSES ?= 2
+PYTEST := $(BIN)/python -m pytest -n $(TEST_PROCESSES) --dist loadfile
+CHROMIUM = $(shell command -v chromium || command -v chromium-browser || command -v google-chrome)
+
+.PHONY: help demo test test-2026 lint setup
+
+help:
+	@echo "make demo       plan the example backbone in the local Neo4j, and draw it"
+	@echo "make test       run the tests, on Neo4j 5.26"
+	@echo "make test-2026  run the database tests on Neo4j 2026 with Cypher 25, over neo4j://"
+	@echo "make lint       run ruff and mypy"
+	@echo "make setup      install planner and the development tools into $(VENV)"
+
+demo: $(VENV)/.installed
+	@$(BIN)/planner plan examples/backbone --network backbone --tag demo --replace
+	@$(BIN)/planner report --tag demo --out out/demo.html > /dev/null
+	@echo
+	@echo "See it in Neo4j Browser:  $(BIN)/planner db browser"
+	@echo "Stop the local Neo4j:     $(BIN)/planner db stop"
+	@echo "Open the report:          $(CURDIR)/out/demo.html"
+
+test: setup
+	$(if $(CHROMIUM),,@echo "Chromium is not on PATH, so the tests marked 'browser' are left out.")
+	$(PYTEST) $(if $(CHROMIUM),,-m "not browser") $(ARGS)
+
+test-2026: setup
+	PLANNER_TEST_NEO4J=2026 PLANNER_TEST_SCHEME=neo4j \
+	  $(PYTEST) -m "database$(if $(CHROMIUM),, and not browser)" $(ARGS)
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+setup: $(VENV)/.installed-dev
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+	  { echo "planner needs Python 3.11 or later. Try: make $(MAKECMDGOALS) PYTHON=python3.12"; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	@touch $@ $(VENV)/.installed
