@@ -7,10 +7,11 @@ from itertools import islice, repeat
 import numpy as np
 
 from planner.model.arrays import Floats
-from planner.model.errors import OFFENDERS_SHOWN, PlanCheckError
+from planner.model.errors import OFFENDERS_SHOWN, InputError, PlanCheckError
 from planner.model.network import Network, Status
-from planner.model.offers import link_offers
-from planner.model.plan import Plan
+from planner.model.offers import link_equipment, link_offers, link_tariff
+from planner.model.plan import ChosenLink, Plan
+from planner.model.scenario import Scenario
 
 TOLERANCE = 1e-9
 
@@ -23,7 +24,16 @@ def check_plan(network: Network, plan: Plan) -> None:
 
 
 def plan_faults(network: Network, plan: Plan) -> Iterator[str]:
-    """Every way in which `plan` is not a correctly priced design for `network`."""
+    """Every way in which `plan` is not a correctly priced design for `network`.
+
+    `network` is the base: a scenario that the plan carries is applied to it here.
+    """
+    scenario = Scenario.from_record(plan.scenario)
+    try:
+        network = scenario.apply(network)
+    except InputError as error:
+        yield f"its scenario does not fit the network: {error}"
+        return
     faults = [*_link_faults(network, plan), *_demand_faults(network, plan)]
     yield from faults
     if not faults:
@@ -110,11 +120,8 @@ def _cost_faults(network: Network, plan: Plan, flow: Floats) -> Iterator[str]:
     for link, carried in zip(plan.links, flow.tolist(), strict=True):
         if not _agree(link.flow, carried):
             yield f"link {link.id!r} claims a flow of {link.flow} and carries {carried}"
-        elif not any(
-            _agree(link.buy_cost, offer.buy) and _agree(link.rent_cost, offer.rent * carried)
-            for offer in link_offers(network, network.links.row_of[link.id])
-        ):
-            yield f"link {link.id!r} is not priced as the network prices it"
+        else:
+            yield from _price_faults(network, link)
     buy_cost = math.fsum(link.buy_cost for link in plan.links)
     rent_cost = math.fsum(link.rent_cost for link in plan.links)
     for name, claimed, found in (
@@ -126,3 +133,31 @@ def _cost_faults(network: Network, plan: Plan, flow: Floats) -> Iterator[str]:
             yield f"the {name} is {found}, not {claimed}"
     if not 0 <= plan.lower_bound <= plan.cost * (1 + TOLERANCE):
         yield f"the lower bound {plan.lower_bound} is not between 0 and the cost {plan.cost}"
+
+
+def _price_faults(network: Network, link: ChosenLink) -> Iterator[str]:
+    """The link must be on its cheapest offer, under that offer's name, at its true cost."""
+    row, name = network.links.row_of[link.id], f"link {link.id!r}"
+    offers, tariff = link_offers(network, row), link_tariff(network, row)
+    paid = link.buy_cost + link.rent_cost
+    labels = [
+        offer.label or None
+        for offer in offers
+        if _agree(link.buy_cost, offer.buy) and _agree(link.rent_cost, offer.rent * link.flow)
+    ]
+    if not labels:
+        yield f"{name} is not priced as the network prices it"
+    elif link.offer not in labels:
+        yield f"{name} is priced as the offer {labels[0]!r}, not {link.offer!r}"
+    elif not _agree(paid, cheapest := min(offer.cost(link.flow) for offer in offers)):
+        yield f"{name} costs {cheapest} on its cheapest offer, not {paid}"
+    if equipment := link_equipment(network, row, link.flow):
+        if link.equipment != equipment.description:
+            yield f"{name} needs {equipment.description!r}, not {link.equipment!r}"
+        if link.true_cost is None or not _agree(link.true_cost, equipment.cost):
+            yield f"{name} has a true cost of {equipment.cost}, not {link.true_cost}"
+    elif link.equipment is not None or link.true_cost is not None:
+        yield f"{name} claims equipment or a true cost, and its price has neither"
+    elif labels and tariff and not _agree(paid, tariff.cost(link.flow)):
+        # The tariff's own formula shares nothing with its offers.
+        yield f"{name} costs {tariff.cost(link.flow)} by its tariff, not {paid}"

@@ -60,9 +60,9 @@ class Modules(Tariff):
         names = ("setup", "per-unit", "installed")
         settings, others = form.read_settings(parts, names)
         read = [_read_module(part, number) for number, part in enumerate(others, 1)]
-        if len(units := sorted({unit.casefold() for _, unit in read if unit})) > 1:
+        if len(units := sorted({unit.upper() for _, unit in read if unit})) > 1:
             raise InputError(
-                f"The modules mix the units {' and '.join(units).upper()}. Give each capacity "
+                f"The modules mix the units {' and '.join(units)}. Give each capacity "
                 "in the unit of the demands, in brackets after the name: '1T (1000) = 900'."
             )
         return cls(

@@ -33,11 +33,11 @@ class Packing:
         self._prices = _integers(prices)[0]
         self.best = min(
             range(len(prices)),
-            key=lambda kind: (Fraction(self._prices[kind], self._sizes[kind]), self._sizes[kind]),
+            key=lambda kind: (Fraction(self._prices[kind], self._sizes[kind]), -self._sizes[kind]),
         )
 
     def cheapest(self, flow: Fraction) -> Counts:
-        """How many of each module carry `flow` at the least cost, and then in the fewest modules.
+        """How many of each module carry `flow` at the least cost.
 
         Any answer is a mix of other modules, filled up with the best one. Only mixes that waste
         less than one best module's price matter, so the work does not grow with the flow.
