@@ -1,0 +1,103 @@
+"""Run APPROX with several buy/rent splits and keep the cheapest design."""
+
+import math
+from concurrent.futures import Executor
+from typing import Literal
+
+import numpy as np
+
+from planner.model.arrays import Mask
+from planner.solver.approx.algorithm import optimum_at_least, run_approx
+from planner.solver.approx.price import Design, price_design
+from planner.solver.approx.run import Run, Style
+from planner.solver.approx.search import ShouldStop, Stopped, never
+from planner.solver.options import ApproxForm
+from planner.solver.problem import Pairs, Problem, make_graph, make_pairs
+
+Effort = Literal["one run", "full"]
+
+OTHER_SPLITS = (0.5, 2.0, 1.4, 0.7, 3.0, 1.0, 4.0, 0.3)
+MOST_RUNS = 17
+# Work is counted in arcs scanned, not in seconds, so that a seed fixes the design.
+WORK_OF_ALL_RUNS = 400_000_000
+WORK_OF_ROUNDS = 30_000_000  # while the number of routed pairs grows e-fold
+ROUND_OVERHEAD = 4_000
+ARCS_FOR_THREADS = 2 * ROUND_OVERHEAD  # below it, runs are mostly Python and only queue for the GIL
+
+
+def approx(
+    problem: Problem,
+    *,
+    form: ApproxForm = "sub-kmst",
+    seed: int = 0,
+    effort: Effort = "full",
+    pool: Executor | None = None,
+    should_stop: ShouldStop = never,
+) -> Mask | None:
+    """Choose links on which every pair is connected, within O(log⁴ N) of the optimum.
+
+    N is the total volume over the smallest; `form="kmst"` gives O(log⁵ N). The run that carries
+    this guarantee goes first, and the result is None if `should_stop` fires before it ends.
+    With `effort="full"` further runs follow, as many as the problem's size allows, and the
+    cheapest design that was priced in time wins. A lone run is not priced, so its mask can hold
+    links that no shortest rent path uses.
+    """
+    if len(problem.pairs.volume) == 0:
+        return np.zeros(len(problem.graph.buy), np.bool_)
+    problem = Problem(problem.graph, _busier_end_first(problem.pairs))
+    first, *others = _styles(problem, seed, effort)
+    try:
+        guess = optimum_at_least(problem, should_stop)
+        guaranteed = run_approx(Run(problem, form, first, should_stop), guess)
+    except Stopped:
+        return None
+    if not others:
+        return guaranteed
+
+    def design(style: Style) -> Design | None:
+        if should_stop():
+            return None
+        try:
+            if style is first:
+                return price_design(problem, guaranteed, should_stop)
+            chosen = run_approx(Run(problem, form, style, should_stop), guess)
+            return price_design(problem, chosen, should_stop)
+        except Stopped:
+            return None
+
+    each = pool.map if pool and len(problem.graph.arc_head) > ARCS_FOR_THREADS else map
+    designs = list(each(design, [first, *others]))
+    if designs[0] is None:  # without its price, no other design is known to be as good
+        return guaranteed
+    return min(filter(None, designs), key=lambda design: design.cost).used
+
+
+def warm_up() -> None:
+    """Compile every kernel, or load it from the cache. One small problem reaches them all."""
+    triangle = make_graph(3, [0, 1, 2], [1, 2, 0], [1, 1, 1], [2, 2, 2])
+    problem = Problem(triangle, make_pairs([0, 1, 2], [1, 2, 0], [1, 1, 1]))
+    price_design(problem, run_approx(Run(problem), optimum_at_least(problem)))
+
+
+def _busier_end_first(pairs: Pairs) -> Pairs:
+    """Direction means nothing, and pairs that share a source share a search."""
+    source, target, volume = pairs
+    count = np.bincount(np.concatenate([source, target]))
+    swap = count[target] > count[source]
+    return Pairs(np.where(swap, target, source), np.where(swap, source, target), volume)
+
+
+def _styles(problem: Problem, seed: int, effort: Effort) -> list[Style]:
+    graph, pairs = problem
+    arcs, sites = len(graph.arc_head), len(graph.first) - 1
+    pace = max(Style().pace, arcs / WORK_OF_ROUNDS)
+    first = Style(pace=pace, seed=(seed, 0))
+    if effort == "one run":
+        return [first]
+    rounds = math.log1p(pace * len(pairs.volume)) / pace
+    pricing = len(np.unique(pairs.source)) * 2 * sites
+    runs = min(MOST_RUNS, int(WORK_OF_ALL_RUNS / (rounds * (arcs + ROUND_OVERHEAD) + pricing)))
+    return [first] + [
+        Style(OTHER_SPLITS[(run - 1) % len(OTHER_SPLITS)], pace, shuffle=0.5, seed=(seed, run))
+        for run in range(1, runs)
+    ]
