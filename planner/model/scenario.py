@@ -164,6 +164,11 @@ class Scenario:
             yield network.links.ids[row]
 
 
+def apply_scenario(network: Network, record: Mapping[str, Any]) -> Network:
+    """The network that a plan was solved on, from its `input` and its `scenario`."""
+    return Scenario.from_record(record).apply(network)
+
+
 def _several(values: Any) -> Sequence[Any]:
     return [values] if isinstance(values, str | int | float | None) else list(values)
 
