@@ -9,6 +9,7 @@ from planner.report import wording
 from planner.report.document import Card, Document, Section, table
 from planner.report.drawing import Drawing, Kind
 from planner.report.figures import brief, counted, percent_change, rounded, signed
+from planner.report.link_kinds import link_kinds
 
 ADDED = Kind("added", "#0a9470")
 DROPPED = Kind("dropped", "#d1402f", dashed=True)
@@ -65,6 +66,12 @@ def _notes(before: Plan, after: Plan, names: tuple[str, str], difference: Differ
         for note in (wording.scenario(plan), wording.true_cost(plan))
         if note
     ]
+    lower, higher = sorted((before, after), key=lambda plan: plan.cost)
+    if higher.lower_bound < lower.cost < higher.cost:
+        notes.append(
+            "The change in cost is smaller than the gap that the dearer plan leaves open, "
+            "so a longer search might reverse it."
+        )
     new, gone = len(difference.demands_added), len(difference.demands_dropped)
     if new or gone:
         notes.append(f"The plans carry different demands: {new:,} added, {gone:,} dropped.")
@@ -93,8 +100,8 @@ def _drawing(before: Plan, after: Plan, difference: Difference) -> Drawing:
         legend=[kind for kind in (ADDED, DROPPED, MORE, LESS, OTHER_OFFER, SAME) if kind in used],
         link_facts={
             "Change": [row.kind.name for row in rows],
-            "Offer before": [link and link.offer for link in old],
-            "Offer after": [link and link.offer for link in new],
+            "Offer before": _offers(before, old),
+            "Offer after": _offers(after, new),
             "Flow before": [_flow(link) for link in old],
             "Flow after": [_flow(link) for link in new],
             "Flow moved": [_flow(row.after) - _flow(row.before) for row in rows],
@@ -110,6 +117,11 @@ def _drawing(before: Plan, after: Plan, difference: Difference) -> Drawing:
             "Links after": [len(route.after.links) for route in rerouted],
         },
     )
+
+
+def _offers(plan: Plan, links: list[ChosenLink | None]) -> list[str]:
+    kind_of = dict(zip((link.id for link in plan.links), link_kinds(plan), strict=True))
+    return [kind_of[link.id] if link else "" for link in links]
 
 
 def _flow(link: ChosenLink | None) -> float:

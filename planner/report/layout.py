@@ -65,7 +65,7 @@ def _connected_layout(graph: Any, rows: Any) -> Floats:
     if len(rows) <= 2:
         return np.array([[0.0, 0.0], [1.0, 0.0]])[: len(rows)]
     part = graph[rows][:, rows]
-    points = _pivot_scaling(part) + 0.25 * _scatter(len(rows))
+    points = _pivot_scaling(part) + 0.15 * _scatter(len(rows))
     if len(rows) <= LARGEST_REFINED:
         points = _reduce_stress(points, shortest_path(part, unweighted=True))
     return points
@@ -81,6 +81,9 @@ def _pivot_scaling(graph: Any) -> Floats:
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
     _, axes = np.linalg.eigh(centred.T @ centred)
     points: Floats = centred @ axes[:, :-3:-1]
+    # Stretch a long, thin graph towards the shape of a screen.
+    spread = points.std(axis=0)
+    points /= np.maximum(spread, spread[0] / 20) * (1, 1.4)
     return points * float(np.sqrt(squares.max()) / np.ptp(points))
 
 

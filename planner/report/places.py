@@ -83,21 +83,21 @@ def _given_points(row_of: dict[str, int], networks: Sequence[Network]) -> tuple[
 def _plane_columns(sites: Sites) -> Floats:
     """Numeric properties `x` and `y`, as drawing tools leave them."""
     points = np.full((len(sites), 2), np.nan)
+    columns = {name.strip().lower(): values for name, values in sites.properties.items()}
     for axis, name in enumerate("xy"):
-        for row, value in enumerate(sites.properties.get(name, ())):
+        for row, value in enumerate(columns.get(name, ())):
             if isinstance(value, int | float):
                 points[row, axis] = value
     return points
 
 
 def _seam(lon: Floats) -> float:
-    """The middle of the widest stretch of longitude without sites."""
+    """The middle of the widest stretch without sites; on a world map, the date line."""
     around = np.sort((lon + 180) % 360 - 180)
     gaps = np.diff(around, prepend=around[-1] - 360)
     widest = int(gaps.argmax())
-    # A world map keeps its familiar cut unless that would run through the network's heart.
     if gaps[widest] < 60:
-        return -180.0 if gaps[0] > 20 else -169.0
+        return -180.0
     seam = float(around[widest] - gaps[widest] / 2)
     return seam - 360 if seam > 0 else seam
 

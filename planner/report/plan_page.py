@@ -4,19 +4,29 @@ import math
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 
 from planner.model.network import Network, Status
 from planner.model.plan import Plan
+from planner.model.scenario import Scenario
 from planner.report import wording
 from planner.report.document import Card, Document, Section, table
 from planner.report.drawing import MOST_CANDIDATES, Columns, Drawing, Kind
 from planner.report.failures import critical_links
-from planner.report.figures import amount, brief, percent_above, percent_saved, rounded, share
+from planner.report.figures import (
+    amount,
+    brief,
+    counted,
+    percent_above,
+    percent_saved,
+    rounded,
+    share,
+)
 from planner.report.link_kinds import link_kinds
 
 # Told apart with the common kinds of colour blindness too.
 PALETTE = ("#1b5fa8", "#e08a00", "#0a9470", "#b5508f", "#56b4e9", "#6b4fbb", "#8a6420")
+FAILURES_SHOWN = 10
 OTHER_OFFERS = Kind("other offers", "#5d6875")
 
 
@@ -24,13 +34,16 @@ def plan_document(plan: Plan) -> Document:
     """Headline figures, the map, weak links, the search's progress, and the tables."""
     plan = replace(
         plan,
-        links=sorted(plan.links, key=lambda link: -link.flow),
-        routes=sorted(plan.routes, key=lambda route: -route.volume),
+        links=sorted(plan.links, key=lambda link: (-link.flow, link.id)),
+        routes=sorted(plan.routes, key=lambda route: (-route.volume, route.demand)),
     )
     split = f"{rounded(plan.buy_cost)} to buy links and {rounded(plan.rent_cost)} in rent"
     lead = [f"The total cost is {rounded(plan.cost)}: {split}.", wording.quality(plan)]
     notes = [wording.true_cost(plan), wording.scenario(plan), *plan.notes]
-    about_links = "Buy is paid once for a link; rent is paid for what it carries."
+    about_links = (
+        "Buy is paid once for a link; rent is paid for what it carries. Unnamed offers between "
+        "the same sites are numbered from the cheapest to buy."
+    )
     return Document(
         subject="Network plan",
         title=plan.network,
@@ -77,7 +90,7 @@ def _drawing(plan: Plan) -> Drawing:
     links, routes, names = plan.links, plan.routes, link_kinds(plan)
     kind_of = _kinds(names)
     demands_on = Counter(chain.from_iterable(route.links for route in routes))
-    network = plan.input and planned_network(plan.input, plan)
+    network = Scenario.from_record(plan.scenario).apply(plan.input) if plan.input else None
     drawing = Drawing(
         networks=[network] if network else [],
         links=links,
@@ -85,7 +98,7 @@ def _drawing(plan: Plan) -> Drawing:
         legend=list(dict.fromkeys(kind_of.values())),
         link_facts={
             "Offer": names,
-            "Status": [network and _status(network, link.id) for link in links],
+            "Status": [_status(network, link.id) if network else "" for link in links],
             "Equipment": [link.equipment for link in links],
             "Flow": [link.flow for link in links],
             "Demands": [demands_on[link.id] for link in links],
@@ -104,10 +117,6 @@ def _drawing(plan: Plan) -> Drawing:
     if network:
         _add_candidates(drawing, network)
     return drawing
-
-
-def planned_network(network: Network, plan: Plan) -> Network:
-    return network
 
 
 def _kinds(names: list[str]) -> dict[str, Kind]:
@@ -154,21 +163,27 @@ def _add_candidates(drawing: Drawing, network: Network) -> None:
 
 
 def _failures(plan: Plan) -> Section:
-    heading = "Links whose failure would cut off most traffic"
-    rows = critical_links(plan.links)
-    if not rows:
-        sentence = "None: whichever link fails, the other chosen links still join every demand."
-        return Section("failures", heading, sentence, None, half_width=True)
+    links = plan.links
+    critical = critical_links(links)
+    sentence = "None would: whichever link fails, the other chosen links still join every demand."
+    if critical:
+        sentence = (
+            f"For {len(critical):,} of the {counted(len(links), 'chosen link')}, the others offer "
+            "no way round. The plan is made for low cost, not for spare paths."
+        )
+    # A short list goes on with the links whose failure would displace most traffic.
+    busiest = (row for row, link in enumerate(links) if link.flow and row not in critical)
+    displaced = list(islice(busiest, max(0, FAILURES_SHOWN - len(critical))))
+    cut_off = [links[row].flow for row in critical] + [0.0] * len(displaced)
     total = math.fsum(route.volume for route in plan.routes if route.links)
     columns: Columns = {
-        "Cut off": [plan.links[row].flow for row in rows],
-        "% of traffic": [round(100 * plan.links[row].flow / total, 2) for row in rows],
+        "Cut off": cut_off,
+        "Of all traffic": [f"{amount(100 * flow / total, 3, 0)}%" for flow in cut_off],
+        "Can detour": [None] * len(critical) + [links[row].flow for row in displaced],
     }
-    sentence = (
-        f"For {len(rows):,} of the {len(plan.links):,} chosen links, the others offer no way "
-        "round. The plan is made for low cost, with no spare paths."
-    )
-    return Section("failures", heading, sentence, table("links", columns, rows), half_width=True)
+    heading = "Links whose failure would cut off most traffic"
+    content = table("links", columns, critical + displaced)
+    return Section("failures", heading, sentence, content, half_width=True)
 
 
 def _progress(plan: Plan) -> Section:

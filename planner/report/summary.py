@@ -26,6 +26,7 @@ def print_summary(plan: Plan, console: Console | None = None) -> None:
             console.print(plain(sentence, style), soft_wrap=True)
 
     say(f"Plan for {plan.network}: {wording.extent(plan)}", "bold")
+    say(wording.scenario(plan))
     console.print()
     for line in _cost_lines(plan):
         console.print(line, soft_wrap=True)

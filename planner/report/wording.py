@@ -63,4 +63,5 @@ def scenario(plan: Plan) -> str | None:
     """What was assumed, where the plan answers a what-if."""
     if not plan.scenario:
         return None
-    return f"This is a what-if plan: {plan.scenario}."
+    assumed = plan.scenario.get("description") or plan.scenario.get("name", "a changed input")
+    return f"This is a what-if plan, which assumes: {assumed}."

@@ -8,7 +8,7 @@ class Network {
     Object.assign(this, data);
     this.geographic = this.seam !== null;
     this.crs = this.geographic ? L.CRS.EPSG3857 : L.CRS.Simple;
-    this.sitePoints = this.sites.x.map((x, site) => this.crs.project(L.latLng(this.sites.y[site], x)));
+    this.sitePoints = this.sites.id.map((_, site) => this.crs.project(this.place(site)));
     this.links.shapes = this.shapes(this.links, true);
     this.candidates.shapes = this.shapes(this.candidates, false);
     this.mostFlow = largest([0, ...this.links.flow]);
@@ -19,6 +19,10 @@ class Network {
     return `${this.sites.id[rows.source[row]]} – ${this.sites.id[rows.target[row]]}`;
   }
 
+  place(site) {
+    return L.latLng(this.sites.y[site], this.sites.x[site]);
+  }
+
   pair(rows, row) {
     const a = rows.source[row], b = rows.target[row];
     return Math.min(a, b) * this.sites.id.length + Math.max(a, b);
@@ -27,18 +31,6 @@ class Network {
   demandsOn(link) {
     const { route, formerRoute } = this.demands;
     return range(route.length).filter((row) => route[row].includes(link) || formerRoute[row]?.includes(link));
-  }
-
-  /** Sites from the busiest down, which is the order in which they earn a label. */
-  sitesByTraffic() {
-    const traffic = new Float64Array(this.sites.id.length);
-    const add = (rows, amounts, weight) => amounts.forEach((amount, row) => {
-      traffic[rows.source[row]] += weight * amount;
-      traffic[rows.target[row]] += weight * amount;
-    });
-    add(this.demands, this.demands.volume, 1);
-    add(this.links, this.links.flow, 1e-4);
-    return range(traffic.length).sort((a, b) => traffic[b] - traffic[a]);
   }
 
   /** For each link its lines, as lists of projected points. */

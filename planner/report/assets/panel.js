@@ -40,7 +40,7 @@ class Explorer {
         el("h3", {}, "Pick a demand to light up its route"),
         el("input", { type: "search", id: "find-demand", placeholder: label, "aria-label": label, input }),
         list,
-      ] : []),
+      ] : [el("h3", {}, "Links"), this.linkChoices()]),
     ];
   }
 
@@ -96,6 +96,12 @@ class Explorer {
   choice(rows, row, name, figure) {
     return el("button", { class: "choice", title: rows.id[row], click: () => this.pick(rows, row) },
       el("span", {}, name), el("span", {}, figure));
+  }
+
+  linkChoices() {
+    const { links } = this.network;
+    return el("div", {}, range(Math.min(links.id.length, CHOICES_AT_ONCE)).map((row) =>
+      this.choice(links, row, this.network.ends(links, row), shown(links.flow[row]))));
   }
 
   demandChoices(rows) {
