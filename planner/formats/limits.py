@@ -8,9 +8,10 @@ MEGABYTE = 1 << 20
 FILE_BYTES = 512 * MEGABYTE
 PLAN_BYTES = 2048 * MEGABYTE
 UNPACKED_BYTES = 1024 * MEGABYTE
-NESTING = 64
+PACKING_RATIO = 500
+NESTING = 200  # also the depth at which the JSON parser stops
 COLUMNS = 20_000
-CELLS = 100_000_000
+CELLS = 50_000_000
 SITES = 10_000_000
 
 
@@ -34,3 +35,19 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
             "Remove what planning does not need, or split it into regions."
         )
     return data
+
+
+def require_table_size(name: str, rows: int, columns: int) -> None:
+    """Refuse a table whose cells, the empty ones included, would not fit in memory."""
+    if columns > COLUMNS or rows * columns > CELLS:
+        raise InputError(
+            f"{name} spans {rows:,} rows and {columns:,} columns; the limits are {COLUMNS:,} "
+            f"columns and {CELLS:,} cells. Delete stray cells far from the table, or split it."
+        )
+
+
+def too_deep(name: str) -> InputError:
+    """The error for a document that is nested past the limit."""
+    return InputError(
+        f"{name} is nested more than {NESTING} levels deep. Flatten or export it again."
+    )

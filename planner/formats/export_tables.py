@@ -1,0 +1,131 @@
+"""A network or a plan as named tables, which every writer then lays out in its own way."""
+
+import dataclasses
+import json
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from planner.formats.tables.cells import storable
+from planner.formats.tables.price_columns import price_groups
+from planner.formats.tables.roles import match_roles
+from planner.formats.tables.vocabulary import PROPERTY_PREFIX
+from planner.model.arrays import Floats
+from planner.model.network import Network, Properties, Status, Value
+from planner.model.plan import ChosenLink, Plan
+
+Sheet = dict[str, Sequence[Value]]
+Sheets = dict[str, Sheet]
+"""`links`, `demands` and `nodes`; for a plan also `summary`, `chosen` and `routes`."""
+
+_SUMMARY = (
+    *("network", "fingerprint", "method", "seed", "cost", "buy_cost", "rent_cost", "true_cost"),
+    *("lower_bound", "gap", "approx_cost", "separate_cost", "seconds"),
+)
+# Reading keeps these as properties under these very names.
+_KEPT_ROLES = ("buy_per_km", "rent_per_km", "tariff_per_km")
+
+
+def network_sheets(network: Network) -> Sheets:
+    """The three tables of an input folder."""
+    sites, links, demands = network.sites, network.links, network.demands
+    names = np.array(sites.ids, dtype=object)
+    link_sheet: Sheet = {
+        "id": links.ids,
+        "source": names[links.source].tolist(),
+        "target": names[links.target].tolist(),
+        "buy": _numbers(links.buy),
+        "rent": _numbers(links.rent),
+    }
+    if links.tariffs:
+        tariffs = map(links.tariffs.get, range(len(links)))
+        link_sheet["tariff"] = [tariff.text() if tariff else None for tariff in tariffs]
+    if links.status.any():
+        link_sheet["status"] = [Status(code).name.lower() for code in links.status.tolist()]
+    demand_sheet: Sheet = {
+        "id": demands.ids,
+        "source": names[demands.source].tolist(),
+        "target": names[demands.target].tolist(),
+        "volume": _numbers(demands.volume),
+    }
+    site_sheet: Sheet = {"id": sites.ids, "lat": _numbers(sites.lat), "lon": _numbers(sites.lon)}
+    return {
+        "links": _with_properties(link_sheet, links.properties, "links"),
+        "demands": _with_properties(demand_sheet, demands.properties, "demands"),
+        "nodes": _with_properties(site_sheet, sites.properties, "sites"),
+    }
+
+
+def plan_sheets(plan: Plan) -> Sheets:
+    """The plan's tables, followed by those of its input."""
+    summary = {key: value for key in _SUMMARY if (value := getattr(plan, key)) is not None}
+    if plan.scenario:
+        summary["scenario"] = json.dumps(plan.scenario, ensure_ascii=False)
+    chosen: Sheet = {}
+    for field in dataclasses.fields(ChosenLink):
+        column = [_plain(getattr(link, field.name)) for link in plan.links]
+        if field.default is not None or any(value is not None for value in column):
+            chosen[field.name] = column
+    routes: Sheet = {
+        key: [_plain(getattr(route, key)) for route in plan.routes]
+        for key in ("demand", "source", "target", "volume", "cost", "links", "sites")
+    }
+    sheets: Sheets = {
+        "summary": {"figure": list(summary), "value": list(map(_plain, summary.values()))},
+        "chosen": chosen,
+        "routes": routes,
+    }
+    if plan.input is None:
+        ends = (end for each in (*plan.links, *plan.routes) for end in (each.source, each.target))
+        return sheets | {"nodes": {"id": list(dict.fromkeys(ends))}}
+    links = plan.input.links
+    if all(link.id in links.row_of for link in plan.links):
+        rows = [links.row_of[link.id] for link in plan.links]
+        own = {name: [column[row] for row in rows] for name, column in links.properties.items()}
+        sheets["chosen"] = _with_properties(chosen, own, "links")
+    return sheets | network_sheets(plan.input)
+
+
+def records(sheet: Sheet) -> list[dict[str, Any]]:
+    """The rows, without their blank cells."""
+    return [
+        {name: value for name, value in zip(sheet, row, strict=True) if value is not None}
+        for row in zip(*sheet.values(), strict=True)
+    ]
+
+
+def _numbers(numbers: Floats) -> list[Value]:
+    return [None if math.isnan(number) else number for number in numbers.tolist()]
+
+
+def _plain(value: Any) -> Value:
+    """NumPy's numbers as Python's, and a route's lists as JSON."""
+    if isinstance(value, list):
+        return json.dumps(value, ensure_ascii=False)
+    value = value.item() if isinstance(value, np.generic) else value
+    return storable(value) if isinstance(value, Value) else str(value)
+
+
+def _with_properties(sheet: Sheet, properties: Properties, kind: str) -> Sheet:
+    """Add the properties, marking those that reading would take for something else."""
+    filled = [name for name, column in sheet.items() if any(v is not None for v in column)]
+    marked = {name for name in properties if name.casefold() in (*sheet, "kind", "key")}
+    marked.update(name for name in properties if name.startswith(PROPERTY_PREFIX) or not name)
+    if kind == "links":
+        marked.update(name for group in price_groups(properties) for name in group.headers.values())
+    while True:
+        roles = match_roles([*filled, *(n for n in properties if n not in marked)], kind, {})
+        mistaken = {
+            name
+            for role, name in roles.headers.items()
+            if name not in filled and role != "length" and not (role == name in _KEPT_ROLES)
+        }
+        if not mistaken:
+            break
+        marked |= mistaken
+    return sheet | {
+        PROPERTY_PREFIX * (name in marked) + name: list(map(_plain, column))
+        for name, column in properties.items()
+    }

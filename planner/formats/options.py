@@ -1,0 +1,80 @@
+"""What a user can say about how files are read, and the state of one reading."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from planner.formats.tables.vocabulary import KINDS, parse_role
+from planner.model.draft import Draft
+from planner.model.errors import InputError
+
+if TYPE_CHECKING:
+    from planner.prepare import Completion
+
+PathLike = str | os.PathLike[str]
+KM_PER_UNIT = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048, "nmi": 1.852}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Each field is the flag of the same name, and settles what would otherwise be guessed."""
+
+    demands: PathLike | None = None
+    sites_file: PathLike | None = None
+    price_list: PathLike | None = None
+    tables: Mapping[str, str] = field(default_factory=dict)  # {"links": "Sheet 2"}
+    columns: Mapping[str, str] = field(default_factory=dict)  # {"links.buy": "Works"}
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None  # "point" or "comma"
+    length_unit: str | None = None
+    matrix: str | None = None  # "both" or "once"
+    completion: Completion | None = None
+
+    def __post_init__(self) -> None:
+        choices = [
+            ("--decimal", self.decimal, ("point", "comma")),
+            ("--length-unit", self.length_unit, tuple(KM_PER_UNIT)),
+            ("--matrix", self.matrix, ("both", "once")),
+            *(("--table", kind, KINDS) for kind in self.tables),
+        ]
+        for flag, value, allowed in choices:
+            if value is not None and value not in allowed:
+                raise InputError(f"{flag} takes {' or '.join(allowed)}, not {value!r}.")
+        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in "\"'\r\n"):
+            raise InputError(f"--delimiter takes one character or `tab`, not {self.delimiter!r}.")
+        if self.encoding is not None:
+            try:
+                "".encode(self.encoding)
+            except (LookupError, ValueError):
+                raise InputError(
+                    f"--encoding {self.encoding} is unknown. Try cp1252, cp1250 or utf-16."
+                ) from None
+        for role in self.columns:
+            parse_role(role)
+
+
+@dataclass
+class Reading:
+    """One reading of one input: its options, and the draft that gathers rows and remarks."""
+
+    options: ReadOptions = field(default_factory=ReadOptions)
+    draft: Draft = field(default_factory=Draft)
+    used_columns: set[str] = field(default_factory=set)  # keys of `options.columns`
+    decimal_marks: dict[str, set[str]] = field(default_factory=dict)  # seen, by delimiter
+    currencies: dict[str, str] = field(default_factory=dict)  # where each was first seen
+
+    def note(self, text: str) -> None:
+        """Say what was guessed."""
+        self.draft.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        """Say what is in the file and will not be in the plan."""
+        self.draft.warnings.append(text)
+
+    def problem(self, text: str) -> None:
+        """Record a fault and go on, so that one run lists them all."""
+        self.draft.problems.append(text)

@@ -1,0 +1,111 @@
+"""Read an input's tables into one draft, going on after a fault so that all are listed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from planner.formats.options import Reading
+from planner.formats.tables.columns import Columns
+from planner.formats.tables.demands import find_matrix, read_demand_list, read_demand_matrix
+from planner.formats.tables.headers import find_header, table_in
+from planner.formats.tables.identifiers import settle_ids
+from planner.formats.tables.lengths import read_lengths
+from planner.formats.tables.links import finish_links, lacks_a_price, read_links
+from planner.formats.tables.offers import price_links
+from planner.formats.tables.price_list import entries_in_list
+from planner.formats.tables.roles import match_roles
+from planner.formats.tables.sites import read_sites
+from planner.formats.tables.table import Grid, Table
+from planner.model.draft import DemandRows
+from planner.model.errors import InputError, listing
+from planner.model.selection import did_you_mean
+
+
+@dataclass
+class Tables:
+    """An input's tables by kind. `aliases` are other names by which demands may call the sites."""
+
+    by_kind: dict[str, Grid | Table] = field(default_factory=dict)
+    aliases: dict[str, str] = field(default_factory=dict)
+
+
+@contextmanager
+def noting_problems(reading: Reading) -> Iterator[None]:
+    """Record an `InputError` in the draft instead of raising it."""
+    try:
+        yield
+    except InputError as error:
+        reading.draft.problems.extend(error.problems)
+
+
+def assemble(tables: Tables, reading: Reading) -> None:
+    """Fill the draft. Without readable links all else would seem wrong, so that is raised."""
+    draft, found = reading.draft, tables.by_kind
+    headers: list[str] = []
+
+    def table(kind: str) -> Table:
+        source = found[kind]
+        source = table_in(source, kind, reading) if isinstance(source, Grid) else source
+        headers.extend(source.columns)
+        return source
+
+    links: Columns | None = None
+    if "links" in found:
+        with noting_problems(reading):
+            links = read_links(table("links"), reading)
+    if "sites" in found:
+        with noting_problems(reading):
+            if len(sites := table("sites")):
+                draft.sites = read_sites(sites, draft.links.source, reading)
+    if links:
+        finish_links(links)
+    if "demands" in found:
+        with noting_problems(reading):
+            draft.demands = demands_in(found["demands"], reading)
+    if links and "prices" in found:
+        with noting_problems(reading):
+            price_links(
+                draft.links, entries_in_list(table("prices"), draft.links, reading), reading
+            )
+    settle_ids(reading)
+    _apply_aliases(tables.aliases, draft.demands)
+    completion = reading.options.completion
+    if links and "length" in links:
+        if lacks_a_price(draft.links) or (completion and completion.reprice):
+            draft.links.length_km = read_lengths(links)
+    report_leftovers(reading, headers)
+    if "links" in found and links is None:
+        raise InputError(draft.problems)
+
+
+def demands_in(source: Grid | Table, reading: Reading) -> DemandRows:
+    """The demands of a list or a matrix."""
+    if isinstance(source, Table):
+        return read_demand_list(source, reading)
+    chosen = reading.options.columns
+    roles = match_roles(find_header(source, chosen)[1], "demands", chosen).headers
+    if len(roles.keys() & {"source", "target", "volume"}) < 3:
+        is_listlike = "volume" in roles or "id" in roles
+        if corner := find_matrix(source, square=is_listlike):
+            return read_demand_matrix(source, corner, reading)
+    return read_demand_list(table_in(source, "demands", reading), reading)
+
+
+def _apply_aliases(aliases: dict[str, str], demands: DemandRows) -> None:
+    names = set(aliases.values())
+    if aliases and not names.issuperset([*demands.source, *demands.target]):
+        for ends in (demands.source, demands.target):
+            ends[:] = [aliases.get(end, end) for end in ends]
+
+
+def report_leftovers(reading: Reading, headers: list[str]) -> None:
+    """Report the options that found no column, and prices that cannot be added up."""
+    for option, header in reading.options.columns.items():
+        if header and option not in reading.used_columns:
+            reading.problem(
+                f"--column {option}={header}: no table with that role has such a column"
+                f"{did_you_mean(header, headers)}. Check the header's spelling."
+            )
+    if len(reading.currencies) > 1:
+        places = [f"{currency} in {place}" for currency, place in reading.currencies.items()]
+        reading.problem(f"Mixed currencies: {listing(places)}. Convert the prices to one.")

@@ -1,0 +1,141 @@
+"""A table's columns by role, with the guesses said aloud and the rest kept as properties."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from planner.formats.options import Reading
+from planner.formats.tables.numbers import Numbers
+from planner.formats.tables.numerals import BLANKS
+from planner.formats.tables.roles import REPEAT_MARK, match_roles
+from planner.formats.tables.table import Table
+from planner.formats.tables.vocabulary import PROPERTY_PREFIX, UNMODELLED, header_key, squash
+from planner.model.arrays import Floats
+from planner.model.errors import OFFENDERS_SHOWN, InputError, listing
+from planner.model.network import Properties
+
+_MONEY = ("buy", "rent", "cost", "buy_per_km", "rent_per_km", "cost_per_km")
+_NUMERIC = (*_MONEY, "volume", "length", "flow", "capacity", "above", "up_to")
+_DECISIVE = (*_MONEY, "volume", "source", "target")
+_SIGN = r"(?:[€$£]|eur|usd|gbp|chf)"
+_MULTIPLES = (
+    (1e3, re.compile(rf"(?<![a-z])(?:k ?{_SIGN}|{_SIGN} ?(?:k|'?000s?)\b|thousands?)")),
+    (1e6, re.compile(rf"(?<![a-z])(?:m(?:io|n)?\.? ?{_SIGN}|{_SIGN} ?mn?\b|millions?)")),
+)
+
+
+class Columns:
+    """One table, read as links, demands, sites or prices."""
+
+    def __init__(self, table: Table, kind: str, reading: Reading) -> None:
+        self.table, self.kind, self.reading = table, kind, reading
+        self.headers, asked = match_roles(list(table.columns), kind, reading.options.columns)
+        self.asked = set(asked.values())
+        reading.used_columns.update(asked)
+        self.taken: set[str] = set()  # headers that do not become properties
+        self._used: dict[str, str] = {}
+        numeric = [self.headers[role] for role in _NUMERIC if role in self.headers]
+        self.reader = Numbers(table, numeric, reading)
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.headers
+
+    def require(self, *roles: str) -> None:
+        """Raise `InputError` unless the table has these roles."""
+        if missing := [role for role in roles if role not in self]:
+            options = " ".join(f"--column {self.kind}.{role}=HEADER" for role in missing)
+            raise InputError(
+                f"{self.table.name} has no column for the {self.kind}' {' and '.join(missing)}. "
+                f"Its header is {listing([repr(name[:40]) for name in self.table.columns])}. "
+                f"Name the right one with {options}, or add a header row."
+            )
+
+    def use(self, role: str, *, keep: bool = False) -> str | None:
+        """The role's header, which now counts as read. With `keep` it stays a property too."""
+        header = self.headers.get(role)
+        if header is not None and role not in self._used:
+            self._used[role] = header
+            if role in _DECISIVE and role not in self.asked:
+                self._refuse_twins(role, header)
+        if header is not None and not keep:
+            self.taken.add(header)
+        return header
+
+    def texts(self, role: str, *, keep: bool = False) -> list[str]:
+        """Blanks where the table lacks the role."""
+        return self.table.texts(self.use(role, keep=keep))
+
+    def numbers(self, role: str, *, keep: bool = False) -> Floats:
+        """NaN where a cell is blank or the table lacks the role."""
+        header = self.use(role, keep=keep)
+        if header is None:
+            return np.full(len(self.table), np.nan)
+        return self.amounts(header) if role in _MONEY else self.reader.read(header)
+
+    def amounts(self, header: str) -> Floats:
+        """Money. A column in thousands could not be added to one that is not."""
+        numbers = self.reader.read(header)
+        for factor, pattern in _MULTIPLES:
+            if pattern.search(header.casefold()):
+                self.reading.note(f"{self.table.name}: multiplied {header!r} by {factor:,.0f}.")
+                return numbers * factor
+        return numbers
+
+    def cells(self, rows: Iterable[int], role: str) -> str:
+        """Names some cells of a role, with their text."""
+        rows, header = list(rows), self.headers[role]
+        texts, table = self.table.texts(header), self.table
+        shown = [
+            f"{table.row_word} {table.rows[row]} ({texts[row][:40]!r})"
+            for row in rows[:OFFENDERS_SHOWN]
+        ]
+        return f"{table.name} column {header!r}, {listing(shown, len(rows))}"
+
+    def finish(self) -> Properties:
+        """Say what was guessed and what is not modelled, and return the further columns."""
+        guesses = [
+            f"{header!r} as {role}"
+            for role, header in self._used.items()
+            if squash(header) != squash(role) and role not in self.asked
+        ]
+        if guesses:
+            self.reading.note(f"{self.table.name}: read {', '.join(guesses)}.")
+        self.reader.share_marks()
+        rest = [header for header in self.table.columns if header not in self.taken]
+        self._warn_of_unmodelled(rest)
+        return {header.removeprefix(PROPERTY_PREFIX): self.table.values(header) for header in rest}
+
+    def _refuse_twins(self, role: str, header: str) -> None:
+        """`Volume (2025)` beside `Volume (2030)` is not ours to choose between."""
+        exact = header.casefold() == role
+        twins = [
+            other
+            for other in self.table.columns
+            if other != header
+            and (
+                REPEAT_MARK.sub("", other) == header
+                if exact
+                else header_key(other) == header_key(header)
+            )
+            and any(texts := self.table.texts(other))
+            and texts != self.table.texts(header)
+        ]
+        if twins:
+            self.reading.problem(
+                f"{self.table.name} has several columns for {role}: "
+                f"{listing([repr(name) for name in (header, *twins)])}. "
+                f"Choose one with --column '{self.kind}.{role}={twins[0]}' or the like."
+            )
+
+    def _warn_of_unmodelled(self, headers: list[str]) -> None:
+        topics: dict[str, list[str]] = {}
+        for header in headers:
+            topic = UNMODELLED[self.kind].get(header_key(header))
+            if topic and any(text.lower() not in BLANKS for text in self.table.texts(header)):
+                topics.setdefault(topic, []).append(repr(header))
+        for topic, names in topics.items():
+            self.reading.warn(
+                f"{self.table.name}: {topic} are not modelled, so the plan ignores "
+                f"{listing(names)}."
+            )

@@ -1,0 +1,100 @@
+"""Demands, as a list or as a matrix."""
+
+from collections.abc import Sequence
+from itertools import compress
+
+import numpy as np
+
+from planner.formats.options import Reading
+from planner.formats.tables.cells import Cell, as_text, tidy
+from planner.formats.tables.columns import Columns
+from planner.formats.tables.headers import TOTALS, top_rows
+from planner.formats.tables.identifiers import without_point
+from planner.formats.tables.numbers import Numbers
+from planner.formats.tables.numerals import BLANKS, parse_numeral
+from planner.formats.tables.table import Grid, Table
+from planner.formats.tables.vocabulary import squash
+from planner.model.draft import DemandRows
+
+
+def read_demand_list(table: Table, reading: Reading) -> DemandRows:
+    """One demand a row."""
+    if not len(table):
+        return DemandRows()
+    columns = Columns(table, "demands", reading)
+    columns.require("source", "target", "volume")
+    ids, source, target = map(columns.texts, ("id", "source", "target"))
+    volume = columns.numbers("volume")
+    return DemandRows(ids, source, target, volume, columns.finish(), table.place)
+
+
+def find_matrix(grid: Grid, *, square: bool) -> tuple[int, int] | None:
+    """The row and the column that name the sites. With `square`, they must mostly agree."""
+    rows = list(top_rows(grid))
+    fullest = max((sum(map(bool, row)) for _, row in rows), default=0)
+    fallback = None
+    for at, (number, row) in enumerate(rows[:-1]):
+        below = [cells for _, cells in rows[at + 1 :]]
+        # A label such as `From` may stand alone further left.
+        for side in range(min(len(row) - 1, 10)):
+            heads = [without_point(name) for name in row[side + 1 :] if name]
+            labels = [without_point(cells[side]) for cells in below if cells[side]]
+            body = [cell for cells in below[:5] for cell in cells[side + 1 : side + 50] if cell]
+            if not heads or len(labels) < len(below) / 2 or not _mostly_numbers(body):
+                continue
+            shared = len(set(heads) & set(labels))
+            if shared >= 2 and shared > min(len(heads), len(labels)) / 2:
+                return number, side
+            if not square and len(heads) >= fullest - 1 and not any(row[:side]):
+                fallback = fallback or (number, side)
+    return fallback
+
+
+def _mostly_numbers(cells: list[str]) -> bool:
+    numbers = sum(cell.lower() in BLANKS | {"x"} or bool(parse_numeral(cell)) for cell in cells)
+    return numbers >= 0.7 * len(cells)
+
+
+def read_demand_matrix(grid: Grid, corner: tuple[int, int], reading: Reading) -> DemandRows:
+    """A demand from the row's site to the column's for each cell that is not blank or zero."""
+    table = _unfolded(grid, *corner)
+    volume = Numbers(table, ["volume"], reading).read("volume")
+    source, target = table.texts("source"), table.texts("target")
+    kept = (volume != 0) & ~np.isnan(volume)
+    sent = dict(compress(zip(zip(source, target, strict=True), volume, strict=True), kept))
+    mirrored = bool(sent) and all(sent.get(pair[::-1]) == size for pair, size in sent.items())
+    if reading.options.matrix == "once":
+        for row, pair in enumerate(zip(source, target, strict=True)):
+            # The larger direction stands for the pair; of equals, the one that is listed first.
+            if kept[row] and pair[::-1] in sent and sent[pair[::-1]] > volume[row]:
+                kept[row] = False
+            elif kept[row]:
+                sent[pair] = np.inf
+    elif mirrored and reading.options.matrix is None:
+        reading.warn(
+            f"{grid.name} is symmetric, and both directions count, since they share the links. "
+            "If it lists each pair's traffic twice, give --matrix once."
+        )
+    table.keep_rows(kept.tolist())
+    reading.note(f"{grid.name}: read as a matrix of {len(table):,} demands, from rows to columns.")
+    ends = table.texts("source"), table.texts("target")
+    return DemandRows([""] * len(table), *ends, volume[kept], place=table.place)
+
+
+def _unfolded(grid: Grid, top: int, side: int) -> Table:
+    def sites(cells: Sequence[Cell], start: int) -> list[tuple[int, str]]:
+        names = [(at, tidy(as_text(cells[at]))) for at in range(start, len(cells))]
+        last = max((at for at, name in names if name), default=-1)
+        return [(at, name) for at, name in names if at != last or squash(name) not in TOTALS]
+
+    targets = sites([column[top] for column in grid.columns], side + 1)
+    entries = [
+        (source, target, cell, f"{row + 1} under {target!r}")
+        for row, source in sites(grid.columns[side], top + 1)
+        for column, target in targets
+        if (cell := grid.columns[column][row]) not in ("", "0", 0)
+        and without_point(source) != without_point(target)
+    ]
+    source, target, volume, rows = zip(*entries, strict=True) if entries else ((), (), (), ())
+    columns = {"source": source, "target": target, "volume": volume}
+    return Table(grid.name, dict(columns), rows, grid.cells, grid.delimiter)

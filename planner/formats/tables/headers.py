@@ -1,0 +1,157 @@
+"""Find the table in a grid: below titles, under one or two header rows, above totals."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import accumulate, islice
+
+from planner.formats.options import Reading
+from planner.formats.tables.cells import as_text, tidy, unprotect
+from planner.formats.tables.numerals import parse_numeral
+from planner.formats.tables.roles import match_roles
+from planner.formats.tables.table import Grid, Table
+from planner.formats.tables.vocabulary import KINDS, ROLES, UNIT_WORDS, header_key, squash, words
+from planner.model.errors import listing
+
+TITLE_ROWS = 100
+TOTALS = frozenset(
+    ["total", "totals", "sum", "grandtotal", "subtotal", "gesamt", "summe", "totale", "all"]
+)
+_ROWS_AFTER_A_HEADER = 10
+_KNOWN_KEYS = {name for roles in ROLES.values() for names in roles.values() for name in names}
+_IN_A_UNITS_ROW = UNIT_WORDS | {"unit", "units", "per", "s", "k", "text", "kg", "year", "month"}
+
+
+def top_rows(grid: Grid) -> Iterator[tuple[int, list[str]]]:
+    """The rows in which a header may stand, with their numbers."""
+    rows = ((number, grid.row(number)) for number in range(min(grid.height, 100 * TITLE_ROWS)))
+    return islice(((number, row) for number, row in rows if any(row)), TITLE_ROWS)
+
+
+def find_header(grid: Grid, chosen: Mapping[str, str]) -> tuple[int, list[str]]:
+    """The row that names most roles, or else the fullest, and the columns' names."""
+    best, best_score = (0, [""] * len(grid.columns)), (-1, 0)
+    for number, row in top_rows(grid):
+        if best_score[0] > 1 and number > best[0] + _ROWS_AFTER_A_HEADER:
+            break
+        names = _with_groups(grid.row(number - 1), row) if number else row
+        score = (_roles_named(names, chosen), sum(map(bool, row)))
+        if score > best_score:
+            best, best_score = (number, names), score
+    number, names = best
+    if number + 1 < grid.height and _is_units_row(units := grid.row(number + 1)):
+        number += 1
+        units = [unit.strip("()[]-– ") for unit in units]
+        names = [f"{n} ({unit})" if unit and n else n for n, unit in zip(names, units, strict=True)]
+    return number, names
+
+
+def _roles_named(names: list[str], chosen: Mapping[str, str]) -> int:
+    has_numbers = any(name[:1].isdigit() and parse_numeral(name) for name in names)
+    asked = set(chosen.values())
+    # Among numbers, `A` and `B` are sites and not the names of columns.
+    names = [
+        name
+        for name in names
+        if name in asked or (len(name) > has_numbers and not name[0].isdigit())
+    ]
+    return max(len(match_roles(names, kind, chosen).headers) for kind in KINDS)
+
+
+def _with_groups(upper: list[str], lower: list[str]) -> list[str]:
+    """Join a row of group names to the row below, where that tells a column apart."""
+    if sum(map(bool, upper)) < 2 or not any(header_key(name) in _KNOWN_KEYS for name in lower[:99]):
+        return lower
+    count = Counter(lower)
+    groups = accumulate(upper, lambda group, name: name or group)
+    names = []
+    for above, group, name in zip(upper, groups, lower, strict=True):
+        key, joined = header_key(name), f"{group} {name}"
+        numbered = count[name] > 1 and re.search(r"\d", group)
+        if not name:
+            names.append(above)
+        elif numbered or (header_key(joined) in _KNOWN_KEYS and key not in _KNOWN_KEYS):
+            names.append(joined)
+        else:
+            names.append(name)
+    return names
+
+
+def _is_units_row(row: list[str]) -> bool:
+    def is_unit(cell: str) -> bool:
+        return cell[0] + cell[-1] in ("()", "[]") or _IN_A_UNITS_ROW.issuperset(words(cell))
+
+    filled = [cell for cell in row if cell]
+    # Two sites may well be called `M` and `T`.
+    telling = any(len(cell) > 1 or not cell.isalpha() for cell in filled)
+    return telling and all(map(is_unit, filled)) and not re.search(r"\d", "".join(filled))
+
+
+def table_in(grid: Grid, kind: str, reading: Reading) -> Table:
+    """The grid's table, without the rows that hold no data."""
+    number, names = find_header(grid, reading.options.columns)
+    table = Table(grid.name, {}, range(number + 2, grid.height + 1), grid.cells, grid.delimiter)
+    seen: Counter[str] = Counter()
+    for at, (name, column) in enumerate(zip(names, grid.columns, strict=True)):
+        cells = column[number + 1 :]
+        if name or any(as_text(cell).strip() for cell in cells):
+            name = unprotect(name) or f"column {at + 1}"
+            seen[name] += 1
+            table.columns[name if seen[name] == 1 else f"{name} #{seen[name]}"] = cells
+    if grid.widths:
+        _report_overflow(grid, number, reading)
+    _drop_other_rows(table, kind, reading)
+    return table
+
+
+def _report_overflow(grid: Grid, header: int, reading: Reading) -> None:
+    """An unquoted delimiter in a value shifts every later cell, costs included."""
+    width = max(grid.widths[max(0, header - 1) : header + 1])
+    rows = {
+        row
+        for column in grid.columns[width:]
+        for row in range(header + 1, grid.height)
+        if as_text(column[row]).strip() and not as_text(grid.columns[0][row]).startswith("#")
+    }
+    if rows:
+        reading.problem(
+            f"{grid.name} has more cells than its header in row "
+            f"{listing([str(row + 1) for row in sorted(rows)])}. Put quotes around values that "
+            f"hold a {grid.delimiter!r}, or give every column a name."
+        )
+
+
+def _drop_other_rows(table: Table, kind: str, reading: Reading) -> None:
+    roles = match_roles(list(table.columns), kind, reading.options.columns).headers
+    ends = [roles[role] for role in ("source", "target") if role in roles]
+    keys = ends or list(roles.values())[:2] or list(table.columns)[:1]
+    # Only a row with a blank or a header among its keys can be anything but data.
+    suspects = {len(table) - 1} if len(table) else set()
+    for key in keys:
+        texts = table.texts(key)
+        if "" in texts or key in texts:
+            suspects.update(row for row, text in enumerate(texts) if text in ("", key))
+    kept, skipped = [True] * len(table), []
+    for row in sorted(suspects):
+        cells = {name: tidy(as_text(column[row])) for name, column in table.columns.items()}
+        filled = [cell for cell in cells.values() if cell]
+        if not filled or (len(keys) > 1 and all(cells[key] == key for key in keys)):
+            kept[row] = False
+        elif _is_remark(filled, kind) or (
+            kind != "sites"
+            and squash(filled[0]) in TOTALS - {"all"}
+            and not (ends and all(cells[end] and not parse_numeral(cells[end]) for end in ends))
+        ):
+            kept[row] = False
+            skipped.append(f"{table.rows[row]} ({filled[0][:40]!r})")
+    if skipped:
+        reading.note(f"{table.name}: skipped row {listing(skipped)} as a total or a remark.")
+    if not all(kept):
+        table.keep_rows(kept)
+
+
+def _is_remark(filled: list[str], kind: str) -> bool:
+    if filled[0].startswith(("# ", "```")):
+        return True
+    # A site needs nothing but its name, which may have spaces in it.
+    return kind != "sites" and len(filled) == 1 and (" " in filled[0] or filled[0][0] in "#*")

@@ -1,0 +1,155 @@
+"""The table of links."""
+
+import math
+
+import numpy as np
+
+from planner.formats.options import Reading
+from planner.formats.tables.cells import unprotect
+from planner.formats.tables.columns import Columns
+from planner.formats.tables.numerals import BLANKS
+from planner.formats.tables.offers import price_links
+from planner.formats.tables.price_columns import entries_in_columns
+from planner.formats.tables.price_list import split_off_prices
+from planner.formats.tables.sites import sites_at_ends
+from planner.formats.tables.statuses import NO, YES, read_statuses
+from planner.formats.tables.table import Table
+from planner.formats.tables.vocabulary import header_key, squash
+from planner.model.draft import LinkRows
+from planner.model.errors import OFFENDERS_SHOWN, InputError, listing
+from planner.model.tariffs import RentOrBuy, parse_tariff
+
+_RENT_OR_BUY = {"rentorbuy", "buyorrent", "or", "either", "leaseorbuy", "leaseorbuild", *YES}
+_RENT_AND_BUY = {"rentandbuy", "buyandrent", "and", "both", *NO}
+_BUY_ONLY = {"buy", "buyonly", "build", "buildonly"}
+_RENT_ONLY = {"rent", "rentonly", "lease", "leaseonly"}
+_VAGUE_PRICES = ("cost", "price", "weight", "rate", "costperkm", "priceperkm", "monthly", "mrc")
+
+
+def read_links(table: Table, reading: Reading) -> Columns:
+    """Put the links into the draft. Lengths wait for the sites, so the columns stay open."""
+    Columns(table, "links", reading).require("source", "target")
+    table, listed = split_off_prices(table, reading)
+    columns = Columns(table, "links", reading)
+    _refuse_plan(columns)
+    if "id" not in columns and "id" not in columns.asked and "column 1" in table.columns:
+        if len(set(table.texts("column 1"))) == len(table):
+            columns.headers["id"] = "column 1"  # the unnamed index that pandas writes
+    across = entries_in_columns(columns)
+    links = reading.draft.links = LinkRows(
+        *map(columns.texts, ("id", "source", "target")),  # type: ignore[arg-type]
+        buy=columns.numbers("buy"),
+        rent=columns.numbers("rent"),
+        status=read_statuses(columns),
+        place=table.place,
+    )
+    for role in ("buy_per_km", "rent_per_km"):
+        if role in columns:
+            rates = columns.numbers(role).tolist()
+            links.properties[role] = [None if math.isnan(rate) else rate for rate in rates]
+    if "tariff_per_km" in columns:
+        links.properties["tariff_per_km"] = [*_tariff_texts(columns, "tariff_per_km")]
+    if "tariff" in columns:
+        _read_tariffs(columns, links)
+    price_links(links, listed, reading)
+    price_links(links, across, reading)
+    if "pricing" in columns:
+        _read_cost_models(columns, links)
+    return columns
+
+
+def finish_links(columns: Columns) -> None:
+    """Take the sites from the links' ends if need be, and keep the further columns."""
+    draft = columns.reading.draft
+    links = draft.links
+    if draft.sites is None:
+        draft.sites = sites_at_ends(columns, links.source, links.target)
+    links.properties = columns.finish() | links.properties
+    if lacks_a_price(links):
+        for header in columns.table.columns:
+            if header_key(header) in _VAGUE_PRICES and header not in columns.taken:
+                per_km = "_per_km" * header_key(header).endswith("perkm")
+                columns.reading.warn(
+                    f"{columns.table.name}: {header!r} is not used, since it could be either cost. "
+                    f"Say --column 'buy{per_km}={header}' if it is paid whatever the flow, or "
+                    f"--column 'rent{per_km}={header}' if it is paid for each unit."
+                )
+
+
+def lacks_a_price(links: LinkRows) -> bool:
+    """Whether some link still needs a cost from elsewhere."""
+    lacking = np.isnan(links.buy) | np.isnan(links.rent)
+    lacking[list(links.tariffs)] = False
+    return bool(lacking.any())
+
+
+def _refuse_plan(columns: Columns) -> None:
+    """A plan's `rent_cost` is for a link's whole flow; as a unit price it would be far off."""
+    if columns.headers.get("rent") == "rent_cost" and "flow" in columns.table.columns:
+        if "rent" not in columns.asked:
+            raise InputError(
+                f"{columns.table.name} holds the links of a plan, not candidates with prices. Read "
+                "the network instead, or give --column rent=rent_cost if that is a unit price."
+            )
+
+
+def _tariff_texts(columns: Columns, role: str) -> list[str | None]:
+    return [None if text.lower() in BLANKS else unprotect(text) for text in columns.texts(role)]
+
+
+def _read_tariffs(columns: Columns, links: LinkRows) -> None:
+    reading, table = columns.reading, columns.table
+    both = ~np.isnan(links.buy) & ~np.isnan(links.rent)
+    if both.all() and not any(":" in text for text in table.texts(columns.headers["tariff"])):
+        return  # names such as `Gold` beside full prices: a property like any other
+    faults = []
+    for row, text in enumerate(_tariff_texts(columns, "tariff")):
+        try:
+            if text is not None:
+                links.tariffs[row] = parse_tariff(text)
+        except InputError as error:
+            faults.append(f"{table.row_word} {table.rows[row]}: {error}")
+            links.buy[row] = links.rent[row] = 0
+    if faults:
+        column = f"{table.name} column {columns.headers['tariff']!r}"
+        reading.problem(f"Bad tariff in {column}, {listing(faults[:OFFENDERS_SHOWN], len(faults))}")
+    if twice := [row for row in links.tariffs if links.buy[row] > 0 or links.rent[row] > 0]:
+        reading.warn(f"The tariff replaces the buy and rent in {columns.cells(twice, 'tariff')}.")
+
+
+def _read_cost_models(columns: Columns, links: LinkRows) -> None:
+    """A column that says `rent or buy`, `buy only` or `rent only` for some links."""
+    models = [squash(text) for text in columns.table.texts(columns.headers["pricing"])]
+    known = _RENT_OR_BUY | _RENT_AND_BUY | _BUY_ONLY | _RENT_ONLY
+    if not known.intersection(models) - {""} and "pricing" not in columns.asked:
+        return
+    columns.use("pricing")
+    bad = []
+    for row, model in enumerate(models):
+        if model not in known:
+            bad.append(row)
+        elif model in _BUY_ONLY or model in _RENT_ONLY:
+            other = links.rent if model in _BUY_ONLY else links.buy
+            bad += [row] if other[row] > 0 else []
+            other[row] = 0
+        elif model in _RENT_OR_BUY and not _rent_or_buy(links, row):
+            bad.append(row)
+    if bad:
+        columns.reading.problem(
+            f"The cost model does not fit: {columns.cells(bad, 'pricing')}. Write 'rent and buy', "
+            "'rent or buy' with both costs given, or 'buy only' or 'rent only' with that one."
+        )
+
+
+def _rent_or_buy(links: LinkRows, row: int) -> bool:
+    rates = [links.properties.get(f"{cost}_per_km") for cost in ("buy", "rent")]
+    try:
+        if math.isnan(links.buy[row]) and math.isnan(links.rent[row]) and rates[0] and rates[1]:
+            tariff = RentOrBuy(rates[0][row], rates[1][row])  # type: ignore[arg-type]
+            texts = links.properties.setdefault("tariff_per_km", [None] * len(links.ids))
+            texts[row] = tariff.text()
+        else:
+            links.tariffs[row] = RentOrBuy(links.buy[row], links.rent[row])
+    except InputError:
+        return False
+    return True

@@ -1,0 +1,51 @@
+"""Which header stands for which role, by the user's word or by the vocabulary."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from planner.formats.tables.vocabulary import END_PAIRS, ROLES, header_key, parse_role, squash
+
+REPEAT_MARK = re.compile(r" #\d+$")
+"""Added to the second and later columns of one name."""
+
+
+class Roles(NamedTuple):
+    """The header of each role, and for each option of `--column` that applied, its role."""
+
+    headers: dict[str, str]
+    asked: dict[str, str]
+
+
+def match_roles(headers: Sequence[str], kind: str, chosen: Mapping[str, str]) -> Roles:
+    """Give each role at most one header. A role that is `chosen` as "" gets none."""
+    found, asked = {}, {}
+    # `links.id` overrules a bare `id`.
+    for option in sorted(chosen, key=lambda option: "." in option):
+        for role in (role for table, role in parse_role(option) if table == kind):
+            header = _named(headers, chosen[option]) if chosen[option] else ""
+            if header is not None:
+                found[role], asked[option] = header, role
+    by_key: dict[str, str] = {}
+    for header in sorted(headers, key=lambda header: header.casefold() not in ROLES[kind]):
+        if header not in found.values():
+            by_key.setdefault(header_key(header), header)
+    if "source" in ROLES[kind] and not found.keys() & {"source", "target"}:
+        for source, target in END_PAIRS:
+            if source in by_key and target in by_key:
+                found["source"], found["target"] = by_key.pop(source), by_key.pop(target)
+                break
+    for role, names in ROLES[kind].items():
+        # `A` or `Z` alone says too little.
+        shortest = 2 if role in ("source", "target") else 1
+        if role not in found:
+            if key := next((n for n in names if n in by_key and len(n) >= shortest), None):
+                found[role] = by_key.pop(key)
+    return Roles({role: header for role, header in found.items() if header}, asked)
+
+
+def _named(headers: Sequence[str], wanted: str) -> str | None:
+    if wanted in headers:
+        return wanted
+    key = squash(wanted)
+    return next((header for header in headers if key and squash(header) == key), None)

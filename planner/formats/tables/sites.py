@@ -1,0 +1,158 @@
+"""The table of sites, and coordinates however they are written."""
+
+import re
+import unicodedata
+from contextlib import suppress
+
+import numpy as np
+
+from planner.formats.options import Reading
+from planner.formats.tables.cells import unprotect
+from planner.formats.tables.columns import Columns
+from planner.formats.tables.identifiers import without_point
+from planner.formats.tables.numerals import BLANKS
+from planner.formats.tables.table import Table
+from planner.formats.tables.vocabulary import ROLES, header_key
+from planner.model.arrays import Floats
+from planner.model.draft import SiteRows
+
+_PART = r"(\d+(?:\.\d+)?)"
+_ANGLE = re.compile(
+    rf"([nsew+-]?) ?{_PART} ?(?:[°o] ?(?:{_PART} ?['′’] ?(?:{_PART} ?(?:\"|''|′′|”) ?)?)?)?([nsew]?)"
+)
+# More coordinates than this out of range are a plane; fewer are slips.
+_PLANE_SHARE = 0.2
+
+
+def read_sites(table: Table, ends: list[str], reading: Reading) -> SiteRows:
+    """The sites. `ends` are names that links use, which tell an id column from a name column."""
+    columns = Columns(table, "sites", reading)
+    if "id" not in columns.asked:
+        _choose_id(columns, ends)
+    columns.require("id")
+    ids = columns.texts("id")
+    if "" in ids:
+        blank = [row for row, site in enumerate(ids) if not site]
+        reading.problem(f"Site without an id: {columns.cells(blank, 'id')}. Give it one.")
+        ids = [site or f"({table.place(row)})" for row, site in enumerate(ids)]
+    if ("lat" in columns) != ("lon" in columns):
+        missing = "lon" if "lat" in columns else "lat"
+        reading.warn(f"{table.name} has no {missing} column. --column {missing}=HEADER names it.")
+        columns.headers = {"id": columns.headers["id"]}
+    lat, lon = read_angles(columns, "lat"), read_angles(columns, "lon")
+    plane = _is_plane(columns, lat, lon)
+    sites = SiteRows(ids, lat, lon, columns.finish(), table.place)
+    if plane:
+        _move_to_plane(sites)
+    elif (half := np.isnan(lat) != np.isnan(lon)).any():
+        where = columns.cells(np.flatnonzero(half), "id")
+        reading.warn(f"Only one of two coordinates, so none is used: {where}.")
+        lat[half] = lon[half] = np.nan
+    lon[lon > 180] -= 360
+    return sites
+
+
+def _choose_id(columns: Columns, ends: list[str]) -> None:
+    """Of `Site ID` and `Name`, take the one by which the links call the sites."""
+    table, names = columns.table, ROLES["sites"]["id"]
+    usual = [header for header in table.columns if header_key(header) in names]
+    others = [header for header in table.columns if header not in columns.headers.values()]
+    first = [columns.headers["id"]] if "id" in columns else []
+    wanted = set(map(without_point, ends[:1000])) - {""}
+    candidates = list(dict.fromkeys([*first, *(usual or others)]))
+    if not wanted or candidates == first:
+        return
+
+    def matches(header: str) -> int:
+        texts = table.texts(header)
+        return len(wanted.intersection(texts) or wanted.intersection(map(without_point, texts)))
+
+    best = max(candidates, key=matches)
+    if best not in first and matches(best) > len(wanted) / 2:
+        columns.headers["id"] = best
+
+
+def read_angles(columns: Columns, role: str) -> Floats:
+    """Degrees such as `52.5`, `52,5` or `52°30'N`. They never hold a thousands separator."""
+    header = columns.use(role)
+    if header is None:
+        return np.full(len(columns.table), np.nan)
+    with suppress(ValueError, TypeError, OverflowError):
+        cells = columns.table.columns[header]
+        angles = np.fromiter(map(float, cells), np.float64, len(cells))  # type: ignore[arg-type]
+        if not np.isinf(angles).any():
+            return angles
+    angles = np.array([_angle(unprotect(text)) for text in columns.table.texts(header)])
+    if (unread := np.isinf(angles)).any():
+        columns.reading.problem(
+            f"Not a coordinate: {columns.cells(np.flatnonzero(unread), role)}. "
+            "Give degrees such as 52.52, or leave the cell blank."
+        )
+        angles[unread] = 0
+    return angles
+
+
+def _angle(text: str) -> float:
+    """NaN for a blank, infinity for what cannot be read."""
+    text = unicodedata.normalize("NFKC", text).lower().replace(",", ".").replace("−", "-")
+    if text in BLANKS:
+        return np.nan
+    with suppress(ValueError):
+        return float(text)
+    parts = _ANGLE.fullmatch(text[:60])
+    if not parts or (parts[1] and parts[5]):
+        return np.inf
+    degrees = sum(float(parts[2 + step] or 0) / 60.0**step for step in range(3))
+    return -degrees if (parts[1] or parts[5]) in ("s", "w", "-") else degrees
+
+
+def _is_plane(columns: Columns, lat: Floats, lon: Floats) -> bool:
+    if "lat" not in columns or np.isnan(lat).all():
+        return False
+    reading, completion = columns.reading, columns.reading.options.completion
+    if completion and completion.km_per_unit:
+        return True
+    off = {"lat": abs(lat) > 90, "lon": (lon < -180) | (lon > 360)}
+    faults = [columns.cells(np.flatnonzero(rows), axis) for axis, rows in off.items() if rows.any()]
+    if not faults:
+        return False
+    if header_key(columns.headers["lat"]) == "y":
+        reading.note(f"{columns.table.name}: x and y cannot be degrees, so they are on a plane.")
+    elif (off["lat"] | off["lon"]).mean() > _PLANE_SHARE:
+        reading.warn(
+            f"Not degrees, so taken as x and y on a plane: {faults[0]}. If the columns are "
+            "swapped, say so with --column lat=HEADER --column lon=HEADER."
+        )
+    else:
+        reading.problem(
+            f"Coordinate out of range: {'; '.join(faults)}. "
+            "Give a latitude from -90 to 90 and a longitude from -180 to 180."
+        )
+        return False
+    return True
+
+
+def sites_at_ends(columns: Columns, source: list[str], target: list[str]) -> SiteRows | None:
+    """The sites of a table of links that gives the coordinates of both ends."""
+    roles = [f"{end}_{axis}" for axis in ("lat", "lon") for end in ("source", "target")]
+    if not all(role in columns for role in roles):
+        return None
+    lat, lon = np.array([read_angles(columns, role) for role in roles]).reshape(2, -1)
+    known = ~np.isnan(lat + lon)
+    first: dict[str, int] = {}
+    for row, site in enumerate([*source, *target]):
+        if site and (site not in first or not known[first[site]]):
+            first[site] = row
+    rows = list(first.values())
+    sites = SiteRows(list(first), lat[rows], lon[rows])
+    if (abs(sites.lat) > 90).any() or (abs(sites.lon) > 180).any():
+        columns.reading.note(f"{columns.table.name}: the ends' coordinates are on a plane.")
+        _move_to_plane(sites)
+    return sites
+
+
+def _move_to_plane(sites: SiteRows) -> None:
+    """Only degrees may stand in `lat` and `lon`; other coordinates are properties."""
+    for axis, numbers in (("x", sites.lon), ("y", sites.lat)):
+        sites.properties[axis] = [None if np.isnan(n) else n for n in numbers.tolist()]
+        numbers[:] = np.nan

@@ -1,0 +1,209 @@
+"""The names under which people keep their tables and columns, most telling first."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from planner.model.errors import InputError
+from planner.model.network import Status
+from planner.model.selection import did_you_mean
+
+KINDS = ("links", "demands", "sites", "prices")
+# Before a header, this keeps a column from being given a meaning.
+PROPERTY_PREFIX = "property:"
+
+TABLE_NAMES = {
+    "links": "links link edges lines cables spans candidates candidatelinks arcs segments lanes "
+    "pipes pipelines connections branches",
+    "demands": "demands demand traffic trafficmatrix demandmatrix matrix service services "
+    "shipments od odmatrix commodities",
+    "sites": "nodes sites node site buses cities locations stations pops vertices depots",
+    "prices": "prices pricelist tiers tariffs modules curves curve breakpoints offers ratecard",
+}
+
+_END_PAIRS = (
+    "source:target from:to nodea:nodez nodea:nodeb sitea:sitez sitea:siteb aend:zend aend:bend "
+    "enda:endz enda:endb origin:destination source:destination src:dst src:dest src:tgt "
+    "orig:dest bus0:bus1 node1:node2 site1:site2 city1:city2 citya:cityb citya:cityz "
+    "fromnode:tonode fromsite:tosite fromcity:tocity frombus:tobus fromid:toid nodefrom:nodeto "
+    "sitefrom:siteto fromlocation:tolocation sourceid:targetid sourcenode:targetnode "
+    "sourcenode:destinationnode sourcesite:targetsite sourcesite:destinationsite "
+    "origincity:destinationcity originsite:destinationsite startnode:endnode startsite:endsite "
+    "asite:zsite asite:bsite anode:znode aside:zside aside:bside aloc:zloc locationa:locationz "
+    "locationa:locationb endpointa:endpointb endpointa:endpointz source:sink von:nach "
+    "quelle:ziel origine:destination origen:destino start:end a:z a:b u:v"
+)
+END_PAIRS = [tuple(pair.split(":")) for pair in _END_PAIRS.split()]
+_ENDS = {
+    "source": " ".join(source for source, _ in END_PAIRS),
+    "target": " ".join(target for _, target in END_PAIRS),
+}
+_BUY = (
+    "buy buycost buyprice capex fixed fixedcost fixedprice fixedcharge fixedfee build buildcost "
+    "buildprice setup setupcost setupfee oneoff oneoffcost oneoffprice onetime onetimecost nrc "
+    "install installcost installation installationcost constructioncost capitalcost "
+    "purchase purchasecost purchaseprice investment investmentcost upfront upfrontcost"
+)
+_RENT = (
+    "rent rentcost rentprice perunit rentperunit costperunit priceperunit unitcost unitprice "
+    "unitrate unitrent perunitcost perunitprice perunitrent variable variablecost variableprice "
+    "routingcost marginalcost rental rentalcost lease leasecost leaseprice opex opexperunit "
+    "leaseperunit rateperunit variablecostperunit usagecost"
+)
+_LAT, _LON = "lat latitude", "lon longitude lng long"
+
+
+def _per_km(names: str) -> str:
+    return " ".join(name + "perkm" for name in names.split())
+
+
+def _at_end(axis: str, short: str, words: str, digit: int) -> str:
+    pairs = [(name, word) for name in axis.split() for word in words.split()]
+    return " ".join([f"{short}{digit}", *(f"{word}{name} {name}{word}" for name, word in pairs)])
+
+
+_PRICES = {
+    "buy": _BUY,
+    "rent": _RENT,
+    "buy_per_km": _per_km(_BUY),
+    "rent_per_km": _per_km(_RENT),
+}
+_ROLES = {
+    "links": {
+        "id": "id linkid edgeid lineid spanid segmentid laneid pipeid link edge",
+        **_ENDS,
+        **_PRICES,
+        "tariff": "tariff",
+        "tariff_per_km": "tariffperkm",
+        "pricing": "pricing costmodel pricemodel pricingmodel rentorbuy",
+        "length": "length distance dist km kilometres kilometers miles routelength linklength "
+        "fibrelength fiberlength cablelength routedistance",
+        "status": "status linkstatus buildstatus",
+        "existing": "existing exists built alreadybuilt isexisting installed",
+        "required": "required mustbuild mustbebuilt mandatory forced",
+        "forbidden": "forbidden excluded prohibited",
+        "source_lat": _at_end(_LAT, "y", "source from start origin a", 0),
+        "source_lon": _at_end(_LON, "x", "source from start origin a", 0),
+        "target_lat": _at_end(_LAT, "y", "target to end destination z b", 1),
+        "target_lon": _at_end(_LON, "x", "target to end destination z b", 1),
+    },
+    "demands": {
+        "id": "id demandid routeid serviceid requestid",
+        **_ENDS,
+        "volume": "volume demand traffic demandvolume trafficvolume demandvalue bandwidth "
+        "pathbandwidth amount quantity qty flow load tonnage tonnes tons gbps mbps gbits mbits "
+        "teu units value size capacity weight",
+    },
+    "sites": {
+        "id": "id siteid nodeid busid site node bus sitecode code name sitename nodename city "
+        "cityname location locationid locationname pop station stationid label place town",
+        "lat": f"{_LAT} y",
+        "lon": f"{_LON} x",
+    },
+    "prices": {
+        "link": "link linkid edgeid lineid edge id",
+        **_ENDS,
+        "name": "tier tiername offer offername band option product name label",
+        **_PRICES,
+        "flow": "flow volume breakpoint quantity units traffic",
+        "capacity": "capacity modulecapacity modulesize size bandwidth speed module",
+        "cost": "cost price totalcost totalprice modulecost moduleprice",
+        "cost_per_km": _per_km("cost price modulecost moduleprice"),
+        "above": "above over minvolume fromvolume volumefrom minflow minunits min threshold",
+        "up_to": "upto maxvolume tovolume volumeto volumeupto maxflow maxunits max",
+    },
+}
+ROLES = {
+    kind: {role: tuple(dict.fromkeys(names.split())) for role, names in roles.items()}
+    for kind, roles in _ROLES.items()
+}
+
+_UNMODELLED = {
+    "links": {
+        "hard capacities": "capacity maxcapacity maxflow maxvolume cap limit bandwidth snom pnom "
+        "linkspeed linkspeedraw linkcapacity capacitylimit installedcapacity",
+        "directions": "direction directed oneway unidirectional bidirectional",
+    },
+    "demands": {
+        "hop limits": "maxhops hoplimit hops maxhop maxpathlength",
+        "limits on delay or length": "maxlatency maxdelay latency maxlength maxdistance",
+        "fixed or disjoint routes": "path via routingpath routingdisjointfrom disjointfrom "
+        "protection protected diversity",
+        "directions": "direction directed oneway unidirectional bidirectional",
+    },
+    "sites": {
+        "hard capacities": "capacity maxcapacity",
+        "costs at sites": "cost sitecost nodecost capex opex",
+    },
+    "prices": {},
+}
+UNMODELLED = {
+    kind: {name: what for what, names in topics.items() for name in names.split()}
+    for kind, topics in _UNMODELLED.items()
+}
+
+_STATUS_WORDS = {
+    Status.CANDIDATE: "candidate optional new proposed planned possible potential option available",
+    Status.EXISTING: "existing exists built alreadybuilt installed inservice live active "
+    "operational inoperation owned sunk lit",
+    Status.REQUIRED: "required must mustbuild mustbebuilt mandatory forced force committed "
+    "confirmed underconstruction",
+    Status.FORBIDDEN: "forbidden forbid excluded exclude prohibited banned blocked unavailable "
+    "notallowed donotbuild donotuse decommissioned retired",
+}
+STATUSES = {word: status for status, words in _STATUS_WORDS.items() for word in words.split()}
+
+CURRENCY_CODES = (
+    "eur usd gbp chf jpy cny inr cad aud nzd sek nok dkk pln czk huf brl mxn zar sgd euro euros"
+)
+UNIT_WORDS = frozenset(
+    f"{CURRENCY_CODES} keur kusd kgbp meur musd mgbp gbps mbps tbps gbit mbit gbits mbits gb mb "
+    "km m mi miles metres meters ft nmi t tonnes tons teu mw deg degrees in wgs84".split()
+)
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_PER_KM = re.compile(r"(?:/|(?<![a-z])per)[\s_-]*(?:km|kilomet(?:re|er))(?![a-z])|[·*.-]km(?=\))")
+_PER_UNIT = re.compile(r"(?:/|\bper[ ]?)\s*(?:unit|[gmt]bps|[gm]bit(?:/s)?|tonne|ton|teu|mw|t)\b")
+
+
+def words(text: str) -> list[str]:
+    """The words and numbers of a name, in lower case, however they were joined."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
+    return re.findall(r"[^\W_]+", text.casefold())
+
+
+def squash(text: str) -> str:
+    """`text` without case, spaces and punctuation."""
+    return "".join(words(text))
+
+
+@lru_cache(maxsize=4096)
+def header_key(header: str) -> str:
+    """A header without its unit: `Buy cost (€/km)` is `buycostperkm`."""
+    if header.startswith(PROPERTY_PREFIX) or len(header) > 200:
+        return ""
+    text = re.sub(r"(?<=[a-z])(?=Per[A-Z])", " ", header).casefold().replace("_", " ")
+    text, per_km = _PER_KM.subn(" ", re.sub(r" #\d+$", "", text))
+    text, per_unit = _PER_UNIT.subn(" ", text)
+    found = words(_BRACKETS.sub(" ", text))
+    while len(found) > 1 and found[-1] in UNIT_WORDS:
+        found.pop()
+    key = "".join(found)
+    if per_unit and key in ("", "cost", "price", "rate", *CURRENCY_CODES.split()):
+        key = "perunit"
+    return key + "perkm" * bool(per_km)
+
+
+def parse_role(text: str) -> list[tuple[str, str]]:
+    """The tables and roles that the left side of `--column links.buy=…` can mean."""
+    kind, _, role = text.casefold().replace("-", "_").rpartition(".")
+    kind = {"nodes": "sites"}.get(kind, kind)
+    role = {"latitude": "lat", "longitude": "lon", "from": "source", "to": "target"}.get(role, role)
+    role = {"length_km": "length"}.get(role, role)
+    meant = [(k, role) for k in KINDS if role in ROLES[k] and kind in ("", k)]
+    if not meant:
+        known = sorted({role for roles in ROLES.values() for role in roles})
+        raise InputError(
+            f"--column {text}=… names no role{did_you_mean(role, known)}. Write ROLE=HEADER or "
+            f"TABLE.ROLE=HEADER. Tables: {', '.join(KINDS)}. Roles: {', '.join(known)}."
+        )
+    return meant
