@@ -7,12 +7,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, shortest_path
 from scipy.sparse.linalg import spsolve
+from scipy.spatial.distance import cdist
 
 from planner.model.arrays import Floats, Ints
 
 PIVOTS = 40
 LARGEST_REFINED = 600
-REFINING_ROUNDS = 120
+REFINING_ROUNDS = 80
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
@@ -92,7 +93,6 @@ def _reduce_stress(points: Floats, hops: Floats) -> Floats:
     weight = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
     solver = np.linalg.pinv(np.diag(weight.sum(axis=1)) - weight, hermitian=True)
     for _ in range(REFINING_ROUNDS):
-        apart = np.hypot(*(axis[:, None] - axis for axis in points.T))
-        push = weight * hops / np.maximum(apart, 1e-9)
+        push = weight * hops / np.maximum(cdist(points, points), 1e-9)
         points = solver @ (push.sum(axis=1)[:, None] * points - push @ points)
     return points

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from planner.model.arrays import Floats
+from planner.model.errors import listing
 from planner.model.network import Network, Sites
 from planner.report.figures import counted
 from planner.report.land import outlines
@@ -60,7 +61,8 @@ def place_sites(
     if missing.any():
         points = fill_in(points, graph)
         sites = counted(int(missing.sum()), "site")
-        notes.append(f"The position of {sites} without coordinates is a guess from the neighbours.")
+        guessed = listing([site for site, row in row_of.items() if missing[row]])
+        notes.append(f"The position of {sites} without coordinates is a guess: {guessed}.")
     if not geographic:
         return Places(row_of, _fit_plane(points), None, notes)
     points[:, 1] = points[:, 1].clip(-MERCATOR_LIMIT, MERCATOR_LIMIT)

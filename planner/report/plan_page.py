@@ -64,7 +64,7 @@ def plan_document(plan: Plan) -> Document:
 
 def _cards(plan: Plan) -> list[Card]:
     cost_name = "Total cost" if plan.true_cost is None else "Total planning cost"
-    cards = [Card(cost_name, brief(plan.cost), amount(plan.cost))]
+    cards = [Card(cost_name, brief(plan.cost), f"Buy plus rent: {amount(plan.cost)}")]
     if plan.true_cost is not None:
         remark = f"{amount(plan.true_cost)} with whole modules and exact curves"
         cards.append(Card("True cost", brief(plan.true_cost), remark))

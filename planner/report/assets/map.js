@@ -37,7 +37,7 @@ class NetworkMap {
 
   showAll(animate) {
     const bounds = L.latLngBounds(range(this.network.sites.id.length).map((site) => this.network.place(site)));
-    this.leaflet.fitBounds(bounds, { padding: [30, 24], animate });
+    this.leaflet.fitBounds(bounds, { padding: [50, 26], animate });
   }
 
   lines(rows, picked, style) {
