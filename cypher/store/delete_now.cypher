@@ -1,0 +1,2 @@
+// Delete each `part` in the current transaction.
+DELETE part

@@ -1,0 +1,3 @@
+// What a plan's hops put on each link.
+MATCH ()-[f:FLOW {plan: $name, planner_write: $write}]->()
+RETURN f.link AS link, sum(f.volume) AS flow, count(*) AS hops

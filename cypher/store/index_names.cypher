@@ -1,0 +1,3 @@
+// Constraints are listed too: each has an index of its own name.
+SHOW INDEXES YIELD name
+RETURN name

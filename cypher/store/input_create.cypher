@@ -1,0 +1,2 @@
+// One piece of a plan's compressed input.
+CREATE (:PlannerInput {planner_write: $write, part: $part, data: $data})

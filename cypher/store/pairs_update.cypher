@@ -1,0 +1,2 @@
+// Change some properties of each `part`; a null removes one.
+SET part += row.properties

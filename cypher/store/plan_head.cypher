@@ -1,0 +1,3 @@
+// What is recorded about one plan.
+MATCH (p:PlannerPlan {tag: $name})
+RETURN properties(p) AS head

@@ -1,0 +1,28 @@
+"""Lines for people, with users' text kept harmless, and JSON for programs."""
+
+import json
+import re
+import sys
+from typing import Annotated, Any
+
+from typer import Option
+
+AsJson = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def say(*lines: str) -> None:
+    """Print a result on standard output."""
+    for line in lines:
+        print(_CONTROL_CHARACTERS.sub(" ", line))
+
+
+def tell(*lines: str) -> None:
+    """Print progress or a remark on standard error."""
+    for line in lines:
+        print(_CONTROL_CHARACTERS.sub(" ", line), file=sys.stderr)
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=1, default=str))
