@@ -84,7 +84,7 @@ def _weights(draft: Draft, completion: Completion, ends: tuple[Longs, Longs]) ->
         if not gravity:
             return np.ones(size), ""
         neighbours = np.unique(np.sort(ends, axis=0), axis=1).ravel()
-        return np.bincount(neighbours, minlength=size) * 1.0, "their number of neighbours"
+        return np.bincount(neighbours, minlength=size).astype(float), "their number of neighbours"
     weight = as_numbers(properties[column])
     blank = np.array([value in (None, "") for value in properties[column]], dtype=np.bool_)
     if len(bad := np.flatnonzero(~blank & ~((weight >= 0) & (weight <= 1e30)))):

@@ -74,7 +74,7 @@ def _measured(draft: Draft, completion: Completion, lacking: Mask) -> Floats:
     positions = site_positions(draft, completion)
     ends = np.array(end_rows(site_ids(draft), draft.links.source, draft.links.target))[:, lacking]
     known = (ends >= 0).all(axis=0)
-    km = np.zeros(len(known))
+    km = np.zeros(ends.shape[1])
     km[known] = positions.distance(*ends[:, known])
     km[ends[0] == ends[1]] = 0
     unlocated = ~np.isfinite(km)
