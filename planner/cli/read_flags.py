@@ -1,6 +1,5 @@
 """The flags of every command that reads files."""
 
-import sys
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from planner.cli.output import tell
 from planner.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -110,8 +110,7 @@ class ReadFlags:
 def print_remarks(draft: "Draft") -> None:
     """Say on standard error what was guessed and what is not modelled."""
     for label, remarks in (("Note", draft.notes), ("Warning", draft.warnings)):
-        for remark in dict.fromkeys(remarks):
-            print(f"{label}: {remark}", file=sys.stderr)
+        tell(*(f"{label}: {remark}" for remark in dict.fromkeys(remarks)))
 
 
 def _pairs(flag: str, form: str, given: list[str] | None) -> dict[str, str]:

@@ -7,6 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice, repeat, zip_longest
 
+import numpy as np
+
 from planner.formats import limits
 from planner.formats.tables.table import Cells, Grid
 from planner.model.errors import InputError
@@ -14,7 +16,9 @@ from planner.model.errors import InputError
 DELIMITERS = "\t;,|"
 _SAMPLE_CHARACTERS = 200_000
 _SAMPLE_ROWS = 200
-_EXCEL_HINT = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_NEWLINE = ord("\n")
+_NARROW = 24  # each column costs the fast path one pass over the file
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?(?=[\r\n])', re.IGNORECASE)
 
 Split = tuple[list[list[str]], list[int]]
 """The columns, and each row's own width."""
@@ -25,16 +29,11 @@ def read_delimited(text: str, name: str, delimiter: str | None = None) -> Grid:
     # The default of 128 kB a field is too little for a line's geometry.
     csv.field_size_limit(max(csv.field_size_limit(), limits.FILE_BYTES))
     limits.require_table_size(name, max(text.count("\n"), text.count("\r")), 1)
-    if "\r" in text and '"' not in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if hint := _EXCEL_HINT.match(text[:12].replace("\r\n", "\n")):
-        delimiter = delimiter or hint[1]
-        text = text[text.index("\n") :]
+    if hint := _EXCEL_HINT.match(text):
+        delimiter, text = delimiter or hint[1], text[hint.end() :]
     delimiter, quote = _dialect(text, delimiter)
-    if quote in text:
-        columns, widths = _split_quoted(text, name, delimiter, quote)
-    else:
-        columns, widths = _split_plain(text, name, delimiter)
+    split = _split_at_once(text, name, delimiter, quote)
+    columns, widths = split or _split_row_by_row(text, name, delimiter, quote)
     return Grid(name, columns, Cells.TEXT, delimiter, widths)
 
 
@@ -67,19 +66,44 @@ def _dialect(text: str, delimiter: str | None) -> tuple[str, str]:
     return best if delimiter or evenness(*best)[0] else (",", '"')
 
 
-def _split_plain(text: str, name: str, delimiter: str) -> Split:
-    """Without quotes, one split of the whole text does it, several times faster than `csv`."""
-    lines = text.rstrip("\n").split("\n")
-    counts = list(map(str.count, lines, repeat(delimiter)))
-    most = max(counts)
-    limits.require_table_size(name, len(lines), most + 1)
-    if min(counts) < most:
-        lines = [line + delimiter * (most - n) for line, n in zip(lines, counts, strict=True)]
-    cells = delimiter.join(lines).split(delimiter)
-    return [cells[column :: most + 1] for column in range(most + 1)], [n + 1 for n in counts]
+def _split_at_once(text: str, name: str, delimiter: str, quote: str) -> Split | None:
+    """Let NumPy sort the bytes by column; None if the file needs all that `csv` knows.
+
+    A column's strings then lie together in memory, which speeds up every later pass over them.
+    """
+    if not delimiter.isascii():
+        return None
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\n") + "\n"
+    codes = np.frombuffer(text.encode(errors="replace"), dtype=np.uint8)
+    is_end = (codes == ord(delimiter)) | (codes == _NEWLINE)
+    if quote in text:
+        is_quote = codes == ord(quote)
+        inside, quotes = np.logical_xor.accumulate(is_quote), np.flatnonzero(is_quote)
+        # Every quote must open or close a whole cell on one line. The last byte ends a line.
+        whole_cells = is_end[quotes[::2] - 1].all() and is_end[quotes[1::2] + 1].all()
+        if not whole_cells or (codes[inside] == _NEWLINE).any():
+            return None
+        codes, is_end = codes[~is_quote], (is_end & ~inside)[~is_quote]
+    limits.require_table_size(name, int(np.count_nonzero(is_end)), 1)
+    ends = np.flatnonzero(is_end)
+    widths = np.diff(np.flatnonzero(codes[ends] == _NEWLINE), prepend=-1)
+    width = int(widths.max())
+    limits.require_table_size(name, len(widths), width)
+    if width > _NARROW:
+        return None
+    # Short rows get their missing cells, as empty ones.
+    padding = np.repeat(ends[widths.cumsum() - 1], width - widths)
+    codes = np.where(is_end, np.uint8(_NEWLINE), codes)
+    if len(padding):
+        codes = np.insert(codes, padding, _NEWLINE)
+        ends = np.flatnonzero(codes == _NEWLINE)
+    cell_columns = np.tile(np.arange(width, dtype=np.uint8), len(widths))
+    column_of = np.repeat(cell_columns, np.diff(ends, prepend=-1))
+    texts = (codes[column_of == column][:-1].tobytes().decode() for column in range(width))
+    return [column.split("\n") for column in texts], widths.tolist()
 
 
-def _split_quoted(text: str, name: str, delimiter: str, quote: str) -> Split:
+def _split_row_by_row(text: str, name: str, delimiter: str, quote: str) -> Split:
     # A quote that is never closed would silently swallow every later row, and this one with them.
     sentinel = "\ue000"
     reader = _rows(f"{text}\n{sentinel}", delimiter, quote)

@@ -44,8 +44,7 @@ def open_file(path: Path, reading: Reading) -> Content:
         return sources_in(path, reading, data)
     if data.startswith(_PACKED):
         raise InputError(f"{name} is an archive or a PDF. Unpack it, or save its table as CSV.")
-    # Without its zero bytes, the start of a file is legible in any encoding.
-    head = data[:_HEAD_BYTES].replace(b"\0", b"").decode("ascii", "ignore")
+    head = _legible(data[:_HEAD_BYTES])
     marked = (format for format, start in _STARTS.items() if start.search(head))
     format = next(marked, SUFFIXES.get(path.suffix.lower()))
     if format is None:
@@ -58,6 +57,28 @@ def open_file(path: Path, reading: Reading) -> Content:
     if format == "stp":
         return read_steiner(text, name)
     return read_gml(text, name) if format == "gml" else read_sndlib_native(text, name)
+
+
+def is_plan_file(path: Path) -> bool:
+    """Whether `path` is JSON with a plan's keys, in whatever order."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        if not _STARTS["json"].search(_legible(file.read(_HEAD_BYTES))):
+            return False
+    return _is_plan(decode(limits.read_bytes(path, limits.PLAN_BYTES), path.name), path.name)
+
+
+def _legible(head: bytes) -> str:
+    """Without its zero bytes, the start of a file is legible in any encoding."""
+    return head.replace(b"\0", b"").decode("ascii", "ignore")
+
+
+def _is_plan(text: str, name: str) -> bool:
+    if re.match(r'\s*\{\s*"format_version"', text):
+        return True
+    content = parse_json(text, name) if '"format_version"' in text else None
+    return isinstance(content, dict) and content.keys() >= {"format_version", "routes"}
 
 
 def _read_xml(text: str, name: str) -> Graph:
@@ -73,14 +94,12 @@ def _read_xml(text: str, name: str) -> Graph:
 
 
 def _read_json(text: str, name: str, reading: Reading) -> Graph | Plan:
-    if re.match(r'\s*\{\s*"format_version"', text):
+    if _is_plan(text, name):
         return parse_plan(text.encode(), name)
     content = parse_json(text, name)
     if isinstance(content, dict):
         if content.get("type") in ("FeatureCollection", "Feature"):
             return read_geojson(content, name, reading)
-        if "format_version" in content and "routes" in content:
-            return parse_plan(text.encode(), name)
         if content.keys() & {"nodes", "sites", "links", "edges", "demands"}:
             return read_node_link(content, name)
     raise InputError(

@@ -41,6 +41,7 @@ def noting_problems(reading: Reading) -> Iterator[None]:
 def assemble(tables: Tables, reading: Reading) -> None:
     """Fill the draft. Without readable links all else would seem wrong, so that is raised."""
     draft, found = reading.draft, tables.by_kind
+    completion, needs_lengths = reading.options.completion, False
     headers: list[str] = []
 
     def table(kind: str) -> Table:
@@ -58,10 +59,14 @@ def assemble(tables: Tables, reading: Reading) -> None:
             if len(sites := table("sites")):
                 draft.sites = read_sites(sites, draft.links.source, reading)
     if links:
+        # A length that no price depends on is a property like any other, in whatever unit.
+        if lacks_a_price(draft.links) or (completion and completion.reprice):
+            needs_lengths = links.use("length", keep=True) is not None
         finish_links(links)
     if "demands" in found:
         with noting_problems(reading):
             draft.demands = demands_in(found["demands"], reading)
+        headers += draft.demands.properties
     if links and "prices" in found:
         with noting_problems(reading):
             price_links(
@@ -69,10 +74,8 @@ def assemble(tables: Tables, reading: Reading) -> None:
             )
     settle_ids(reading)
     _apply_aliases(tables.aliases, draft.demands)
-    completion = reading.options.completion
-    if links and "length" in links:
-        if lacks_a_price(draft.links) or (completion and completion.reprice):
-            draft.links.length_km = read_lengths(links)
+    if links and needs_lengths:
+        draft.links.length_km = read_lengths(links)
     report_leftovers(reading, headers)
     if "links" in found and links is None:
         raise InputError(draft.problems)

@@ -40,7 +40,7 @@ def tidy_column(texts: Sequence[str]) -> list[str]:
     """`tidy` for every cell that is not protected."""
     joined = "".join(texts)
     if joined.isascii() and joined.isprintable() and "'" not in joined:
-        return list(map(str.strip, texts))
+        return list(map(str.strip, texts) if " " in joined else texts)
     return [text if is_protected(text) else tidy(text) for text in texts]
 
 

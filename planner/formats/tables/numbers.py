@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,12 +17,25 @@ from planner.model.errors import OFFENDERS_SHOWN, listing
 
 _MARKS = {"point": ".", "comma": ","}
 _MARK_NAMES = {".": "point", ",": "comma"}
-_PROVES_POINT = re.compile(r"\.(?!\d{3}$)\d|^[+-]?(?:0?|\d{4,})\.\d", re.MULTILINE)
-_PLAIN = re.compile(r"[0-9.e+\-\n]*")
+_TO_SHAPE = str.maketrans("23456789", "11111111")
 _MEASURE = re.compile(
     r"[kmgt](?:bps|bit/?s?|b/s|b|be|e|wh?)|g|t|tonnes?|tons?|teu|kg|km|m|mi|miles|ft|nmi"
-    r"|units?|(?:[$€£]|eur|usd|gbp)?/\w+"
+    r"|units?|(?:[$€£]|eur|usd|gbp)?/(?:unit|[gm]bps|t|tonne|teu)"
 )
+
+
+class _Column(NamedTuple):
+    """A column's text cells, a line each, and their shapes: `1,101.1` is that of `3,905.2`.
+
+    A long column has few shapes, so parsing those is enough to know how all its cells are spelled.
+    """
+
+    text: str
+    shapes: dict[str, Numeral | None]
+
+    @property
+    def marks(self) -> set[str]:
+        return {numeral.mark for numeral in self.shapes.values() if numeral and numeral.mark}
 
 
 class Numbers:
@@ -30,7 +44,7 @@ class Numbers:
     def __init__(self, table: Table, headers: Iterable[str], reading: Reading) -> None:
         self.table, self.headers, self.reading = table, list(headers), reading
         self.units: dict[str, str] = {}  # what a column's cells all end in, such as `g`
-        self._marks: dict[str, set[str]] = {}
+        self._columns: dict[str, _Column] = {}
 
     def share_marks(self) -> None:
         """Let tables that are read later, and were saved alike, follow this one."""
@@ -39,12 +53,10 @@ class Numbers:
     def read(self, header: str) -> Floats:
         """NaN for a blank. A bad cell is reported and becomes 0, so that it is reported once."""
         cells = self.table.columns[header]
-        is_text = self.table.cells is Cells.TEXT
-        if (not is_text and {*map(type, cells)} <= {float}) or (
-            is_text and self._mark(header) == "." and "_" not in "".join(cells)  # type: ignore[arg-type]
-        ):
-            with suppress(ValueError):
-                return np.fromiter(map(float, cells), np.float64, len(cells))  # type: ignore[arg-type]
+        if self.table.cells is Cells.TEXT and (numbers := self._read_at_once(header)) is not None:
+            return numbers
+        if {*map(type, cells)} <= {float}:
+            return np.array(cells, dtype=np.float64)
         numbers = np.full(len(cells), np.nan)
         texts: dict[int, str] = {}
         for row, (cell, text) in enumerate(zip(cells, self.table.texts(header), strict=True)):
@@ -53,99 +65,125 @@ class Numbers:
             elif text.lower() not in BLANKS:
                 texts[row] = unprotect(text)
         if texts:
-            self._read_texts(header, texts, numbers)
+            self._read_one_by_one(header, texts, numbers)
         return numbers
 
-    def _read_texts(self, header: str, texts: dict[int, str], numbers: Floats) -> None:
+    def _read_at_once(self, header: str) -> Floats | None:
+        """Strip all cells to their digits in one go, if that gives every shape its right value."""
+        (text, shapes), mark = self._column(header), self._mark(header)
+        exponents = "eE+" if any(re.search(r"\d[eE][+\d-]", shape) for shape in shapes) else ""
+        clutter = set("".join(shapes)) - {*"01-", *exponents, mark}
+
+        def bare(text: str) -> str:
+            for character in clutter:
+                text = text.replace(character, "")
+            return text.replace(",", ".")
+
+        with suppress(ValueError):
+            for shape, numeral in shapes.items():
+                if numeral is None and not shape.strip():
+                    continue
+                if numeral is None or numeral.unit or (numeral.is_open and not mark):
+                    return None
+                if float(bare(shape)) != numeral.value(mark):
+                    return None
+            cells = self.table.columns[header]
+            lines = bare(text).split("\n") if clutter or mark == "," else cells
+            if len(lines) == len(cells) == text.count("\n") + 1:
+                filled = [line or "nan" for line in lines] if None in shapes.values() else lines
+                numbers = np.fromiter(map(float, filled), np.float64, len(lines))  # type: ignore[arg-type]
+                self._remark_on_shapes(header, mark)
+                return numbers
+        return None
+
+    def _read_one_by_one(self, header: str, texts: dict[int, str], numbers: Floats) -> None:
         parsed = {text: parse_numeral(text) for text in set(texts.values())}
         mark = self._mark(header)
-        unread, unsettled, guessed = [], [], ""
+        unread, unsettled = [], []
         units: dict[str, int] = {}
         for row, text in texts.items():
             numeral = parsed[text]
             numbers[row] = 0
-            if numeral is None or not self._unit_is_harmless(header, numeral):
+            if numeral is None or not _unit_is_harmless(header, numeral):
                 unread.append(row)
-                continue
-            if numeral.currency and numeral.currency not in self.reading.currencies:
-                self.reading.currencies[numeral.currency] = f"{self.table.place(row)} ({text!r})"
-            units.setdefault(numeral.unit, row)
-            if numeral.is_open and not mark:
+            elif numeral.is_open and not mark:
                 unsettled.append(row)
-                continue
-            numbers[row] = numeral.if_comma if mark == "," else numeral.if_point
-            if numeral.is_open and not guessed and (mark == "," or "," in text):
-                guessed = f"{text!r} as {as_text(float(numbers[row]))}"
-        column = f"{self.table.name} column {header!r}"
-        if unread:
-            self.reading.problem(
-                f"Not a number: {column}, {self._cells(unread, texts)}. "
-                "Give a plain number such as 1500 or 0.25."
-            )
-        if unsettled:
-            self.reading.problem(
-                f"Ambiguous number: {column}, {self._cells(unsettled, texts)}. The mark could "
-                "separate thousands or decimals. Say which mark is the decimal one with "
-                "--decimal point or --decimal comma."
-            )
-        if guessed and not self.reading.options.decimal:
-            self.reading.note(
-                f"{column}: read {guessed}, taking the {_MARK_NAMES[mark]} as the decimal mark. "
-                "--decimal sets it."
-            )
+            else:
+                numbers[row] = numeral.value(mark)
+                units.setdefault(numeral.unit, row)
+        self._remark_on_shapes(header, mark)
         units.pop("", None)
-        if len(units) > 1:
-            self.reading.problem(
-                f"Mixed units: {column}, {self._cells(list(units.values()), texts)}. "
-                "Give the whole column in one unit."
-            )
-        elif units:
+        mixed = list(units.values()) if len(units) > 1 else []
+        column = f"{self.table.name} column {header!r}"
+        for fault, rows, mend in (
+            ("Not a number", unread, "Give a plain number such as 1500 or 0.25."),
+            ("Mixed units", mixed, "Give the whole column in one unit."),
+            (
+                "Ambiguous number",
+                unsettled,
+                "The mark could separate thousands or decimals. Say which mark is the decimal "
+                "one with --decimal point or --decimal comma.",
+            ),
+        ):
+            if rows:
+                word, places = self.table.row_word, self.table.rows
+                shown = [f"{word} {places[r]} ({texts[r][:40]!r})" for r in rows[:OFFENDERS_SHOWN]]
+                self.reading.problem(f"{fault}: {column}, {listing(shown, len(rows))}. {mend}")
+        if len(units) == 1:
             self.units[header] = next(iter(units))
             self.reading.note(f"{column}: all numbers are taken to be in {self.units[header]!r}.")
 
-    def _unit_is_harmless(self, header: str, numeral: Numeral) -> bool:
-        """`100G` is a capacity of 100, but `1.2M` and `5k` may be millions and thousands."""
-        if numeral.unit == "m":
-            return bool(re.search("len|dist", header, re.IGNORECASE))
-        return not numeral.unit or bool(_MEASURE.fullmatch(numeral.unit))
-
-    def _cells(self, rows: list[int], texts: dict[int, str]) -> str:
-        word, numbers = self.table.row_word, self.table.rows
-        shown = [f"{word} {numbers[row]} ({texts[row][:40]!r})" for row in rows[:OFFENDERS_SHOWN]]
-        return listing(shown, len(rows))
+    def _remark_on_shapes(self, header: str, mark: str) -> None:
+        """Keep track of currencies, and say how an open number was read unless it is plain."""
+        (text, shapes), reading = self._column(header), self.reading
+        column = f"{self.table.name} column {header!r}"
+        guessed = ""
+        for shape, numeral in shapes.items():
+            if numeral and numeral.currency:
+                reading.currencies.setdefault(numeral.currency, column)
+            if numeral and numeral.is_open and mark and (mark == "," or "," in shape):
+                guessed = guessed or shape
+        if guessed and not reading.options.decimal:
+            start = f"\n{text}\n".translate(_TO_SHAPE).index(f"\n{guessed}\n")
+            example = text[start : start + len(guessed)].strip()
+            if numeral := parse_numeral(example):
+                reading.note(
+                    f"{column}: read {example!r} as {as_text(numeral.value(mark))}, taking the "
+                    f"{_MARK_NAMES[mark]} as the decimal mark. --decimal sets it."
+                )
 
     def _mark(self, header: str) -> str:
         """The decimal mark for the likes of `1,234`, or "" if nothing tells."""
         if self.reading.options.decimal:
             return _MARKS[self.reading.options.decimal]
-        marks = self._column_marks(header) or self._table_marks
-        if not marks and self.table.cells is Cells.TEXT:
-            marks = self.reading.decimal_marks.get(self.table.delimiter, set())
-        text = self._text(header)
-        if len(marks) == 1:
-            # A comma-separated file whose numbers have no comma is a plain one.
-            plain = self.table.delimiter == "," and "," not in text and not self._table_marks
-            return "." if plain else next(iter(marks))
-        if marks or (self.table.delimiter == ";" and "." in text):
-            return ""
-        return "." if "," not in text or re.search(r"^[$£]", text, re.MULTILINE) else ""
+        column, delimiter = self._column(header), self.table.delimiter
+        marks = column.marks or self._table_marks
+        # A comma-separated file whose numbers have no comma is a plain one, whatever others are.
+        if not marks and delimiter and not (delimiter == "," and "," not in column.text):
+            marks = self.reading.decimal_marks.get(delimiter, set())
+        if marks:
+            return next(iter(marks)) if len(marks) == 1 else ""
+        if "," in column.text:
+            return "." if any(shape.startswith(("$", "£")) for shape in column.shapes) else ""
+        return "" if delimiter == ";" or "€" in column.text else "."
 
     @cached_property
     def _table_marks(self) -> set[str]:
-        return set().union(*map(self._column_marks, self.headers))
+        return {mark for header in self.headers for mark in self._column(header).marks}
 
-    def _column_marks(self, header: str) -> set[str]:
-        if header not in self._marks:
-            text = self._text(header)
-            if _PLAIN.fullmatch(text) and not re.search(r"\.\d+\.", text):
-                self._marks[header] = {"."} if "." in text and _PROVES_POINT.search(text) else set()
-            else:
-                numerals = map(parse_numeral, set(text.split("\n")))
-                self._marks[header] = {each.mark for each in numerals if each and each.mark}
-        return self._marks[header]
+    def _column(self, header: str) -> _Column:
+        if header not in self._columns:
+            cells = self.table.columns[header]
+            if self.table.cells is not Cells.TEXT:
+                cells = [cell for cell in cells if isinstance(cell, str)]
+            text = "\n".join(cells)  # type: ignore[arg-type]
+            shapes = dict.fromkeys(text.translate(_TO_SHAPE).split("\n"))
+            self._columns[header] = _Column(text, {each: parse_numeral(each) for each in shapes})
+        return self._columns[header]
 
-    def _text(self, header: str) -> str:
-        cells = self.table.columns[header]
-        if self.table.cells is Cells.TEXT:
-            return "\n".join(cells)  # type: ignore[arg-type]
-        return "\n".join(cell for cell in cells if isinstance(cell, str))
+
+def _unit_is_harmless(header: str, numeral: Numeral) -> bool:
+    """`100G` is a capacity of 100, but `1.2M` and `5k` may be millions and thousands."""
+    if numeral.unit == "m":
+        return bool(re.search("len|dist", header, re.IGNORECASE))
+    return not numeral.unit or bool(_MEASURE.fullmatch(numeral.unit))

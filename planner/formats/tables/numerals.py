@@ -37,6 +37,9 @@ class Numeral(NamedTuple):
     def is_open(self) -> bool:
         return self.if_point != self.if_comma
 
+    def value(self, mark: str) -> float:
+        return self.if_comma if mark == "," else self.if_point
+
 
 def parse_numeral(text: str) -> Numeral | None:
     """The number in `text`, or None if there is none."""

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from itertools import compress
 
@@ -58,6 +58,7 @@ class Table:
     cells: Cells = Cells.EXACT
     delimiter: str = ""
     row_word: str = "row"
+    _texts: dict[str, list[str]] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -72,7 +73,11 @@ class Table:
         """A column as tidy text, in which exact cells are still protected. None gives blanks."""
         if header is None:
             return [""] * len(self)
-        column = self.columns[header]
+        if header not in self._texts:
+            self._texts[header] = self._tidied(self.columns[header])
+        return self._texts[header]
+
+    def _tidied(self, column: Sequence[Cell]) -> list[str]:
         if self.cells is Cells.TEXT:
             return tidy_column(column)  # type: ignore[arg-type]
         if self.cells is Cells.MIXED:
@@ -98,6 +103,7 @@ class Table:
 
     def keep_rows(self, kept: Sequence[bool]) -> None:
         """Drop the other rows."""
+        self._texts = {}
         self.rows = list(compress(self.rows, kept))
         self.columns = {name: list(compress(cells, kept)) for name, cells in self.columns.items()}
 
