@@ -88,7 +88,10 @@ def _measured(draft: Draft, completion: Completion, lacking: Mask) -> Floats:
             f"{name_sites(draft, sites[~positions.known[sites]])}"
         )
         if completion.default_km is None:
-            typical = f" (the others' median is {np.nanmedian(km):.0f})" * (not unlocated.all())
+            measured = km[~unlocated]
+            typical = (
+                f" (those measured: median {np.median(measured):.0f})" if len(measured) else ""
+            )
             draft.problems.append(
                 f"A price per km needs lengths, and there is none for {lack}. Add coordinates or "
                 f"a length column, or give those links a length with --default-km KM{typical}."
