@@ -1,10 +1,13 @@
 """`planner db`: the local Neo4j."""
 
-import json
+import os
 import shlex
+import sys
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from planner.cli.output import AsJson, print_json
 
 if TYPE_CHECKING:
     from planner.server.local import LocalServer
@@ -12,7 +15,7 @@ if TYPE_CHECKING:
 
 def register(app: typer.Typer) -> None:
     db = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-    for command in (start, stop, status, env):
+    for command in (start, stop, status, env, browser):
         db.command()(command)
     app.add_typer(db, name="db", help="The local Neo4j, used when no connection is given.")
 
@@ -39,14 +42,12 @@ def stop() -> None:
         print("The local Neo4j is not running.")
 
 
-def status(
-    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
-) -> None:
+def status(as_json: AsJson = False) -> None:
     """Say whether it runs, and where."""
     server = _server()
     if as_json:
         now = server.status()
-        print(json.dumps({"running": now.running, **vars(now), "folder": str(now.folder)}))
+        print_json({"running": now.running, **vars(now)})
     else:
         _describe(server)
 
@@ -56,6 +57,41 @@ def env() -> None:
     address = _server().start()
     for name, value in (address._asdict() | {"database": "neo4j"}).items():
         print(f"NEO4J_{name.upper()}={shlex.quote(value)}")
+
+
+def browser(
+    tag: Annotated[
+        str | None, typer.Option(help="The plan to draw; the newest by default.")
+    ] = None,
+    open_page: Annotated[
+        bool, typer.Option("--open/--no-open", help="Open the page, or only print its address.")
+    ] = True,
+) -> None:
+    """Open Neo4j Browser on it, and say how to draw a plan."""
+    from planner.store.connection import Connection
+    from planner.store.database import Database
+    from planner.store.library import drawing_query
+
+    server = _server()
+    address = server.start(browser=True)
+    url = server.status().browser_url
+    with Database(Connection(*address, login_seconds=60), is_local=True) as database:
+        drawing = drawing_query(database, tag)
+    print(f"Neo4j Browser is at {url}")
+    print(f"Log in as {address.username}. `planner db env` prints the password.")
+    print(f"It is also in {server.folder.password_file}\n")
+    if drawing:
+        print(f"To draw the plan, paste this and press Ctrl+Enter:\n\n{drawing}")
+    else:
+        print("There is no plan to draw yet. Make one with `planner plan PATH`.")
+    # With no desktop, webbrowser would start a text browser, which cannot run the page.
+    has_desktop = sys.platform != "linux" or any(
+        os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")
+    )
+    if open_page and has_desktop and url:
+        import webbrowser
+
+        webbrowser.open(url)
 
 
 def _describe(server: "LocalServer") -> None:

@@ -1,0 +1,38 @@
+// The links that differ between two plans, going from $tag to $other.
+// change is 'added', 'dropped', 'flow' or, with the same flow, 'cost'.
+// The cost_change column sums to the difference between the plans' costs.
+//   :param {tag: 'demo', other: 'growth'}
+
+// Read both plans whole. If one is replaced meanwhile, the next attempt reads the new one.
+UNWIND range(1, 20) AS attempt
+MATCH (p:PlannerPlan {tag: $tag, format_version: 1})
+MATCH (q:PlannerPlan {tag: $other, format_version: 1})
+WITH properties(p) AS plan, properties(q) AS other
+WITH plan, other, COLLECT {
+  MATCH ()-[c:CHOSEN {plan: $tag, planner_write: plan.planner_write}]->()
+  RETURN c {.link, .source, .target, .flow, cost: c.buy_cost + c.rent_cost, is_before: true}
+} AS before, COLLECT {
+  MATCH ()-[c:CHOSEN {plan: $other, planner_write: other.planner_write}]->()
+  RETURN c {.link, .source, .target, .flow, cost: c.buy_cost + c.rent_cost, is_before: false}
+} AS after
+WHERE size(before) = plan.link_count AND size(after) = other.link_count
+  AND EXISTS { (:PlannerPlan {tag: $tag, planner_write: plan.planner_write}) }
+  AND EXISTS { (:PlannerPlan {tag: $other, planner_write: other.planner_write}) }
+WITH before + after AS links LIMIT 1
+
+UNWIND links AS c
+WITH c.link AS link, collect(c) AS same
+WITH link, same[0] AS c, head([c IN same WHERE c.is_before]) AS old,
+     head([c IN same WHERE NOT c.is_before]) AS new
+// Sums taken in another order differ in their last digits, which is no change.
+WITH link, c, old, new, CASE
+  WHEN old IS NULL THEN 'added'
+  WHEN new IS NULL THEN 'dropped'
+  WHEN abs(new.flow - old.flow) > 1e-12 * old.flow THEN 'flow'
+  WHEN abs(new.cost - old.cost) > 1e-12 * old.cost THEN 'cost'
+END AS change
+WHERE change IS NOT NULL
+RETURN link, c.source AS source, c.target AS target, change,
+       coalesce(old.flow, 0.0) AS flow_before, coalesce(new.flow, 0.0) AS flow_after,
+       coalesce(new.cost, 0.0) - coalesce(old.cost, 0.0) AS cost_change
+ORDER BY abs(cost_change) DESC, link;
