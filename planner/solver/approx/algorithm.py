@@ -11,7 +11,7 @@ from planner.solver.approx.run import Run
 from planner.solver.approx.search import Search, ShouldStop, never
 from planner.solver.problem import Problem
 
-LANDMARKS = 3
+LANDMARKS, MOST_LANDMARKS = 3, 30  # the further ones go to parts of the graph that have none
 
 
 def run_approx(run: Run, first_guess: float) -> Mask:
@@ -28,9 +28,13 @@ def run_approx(run: Run, first_guess: float) -> Mask:
     while len(run.unrouted):
         run.opt_b, run.opt_r = guess * run.style.split, guess
         # 3(a). Any X that passes the tests will do. Only a failure needs the proved routine.
-        found = partial(run, proved=False) or partial(run, proved=True)
+        found = partial(run, proved=False)
+        if found is None and (least := _next_pair_alone(run)) > guess:
+            guess = least  # still at most the optimum, and far quicker than a proof of failure
+            continue
+        found = found or partial(run, proved=True)
         if found is None:
-            guess = max(2 * guess, _least_positive_optimum(run))
+            guess = 2 * guess or _least_positive_cost(run)
             continue
         # 3(b). What is bought is free from now on, which can only lower the optimum.
         solution[found.links] = True
@@ -50,12 +54,18 @@ def optimum_at_least(problem: Problem, should_stop: ShouldStop = never) -> float
     source, target, volume = problem.pairs
     search = Search(problem.graph, should_stop)
     bound, apart = 0.0, np.zeros(len(volume))
-    for pair in np.argsort(-volume, kind="stable")[:LANDMARKS]:
+    waiting = np.argsort(-volume, kind="stable")
+    for landmark in range(MOST_LANDMARKS):
+        if len(waiting) == 0:
+            break
+        pair, waiting = waiting[0], waiting[1:]
         bound = max(bound, _cost_alone(problem, search, pair))
         search.run(source[pair], math.inf, 1.0)
-        rent = np.where(search.distance < math.inf, search.distance, 0)
+        if landmark + 1 >= LANDMARKS:
+            waiting = waiting[search.distance[source[waiting]] == math.inf]
+        rents = np.nan_to_num(search.distance[np.stack([source, target])], posinf=0)
+        near, far = np.sort(rents, axis=0)
         # The margin covers the rounding of two long distances whose difference is small.
-        near, far = np.sort([rent[source], rent[target]], axis=0)
         apart = np.maximum(apart, far * (1 - 1e-9) - near)
     return max(bound, float((volume * apart).sum()))
 
@@ -68,9 +78,11 @@ def _cost_alone(problem: Problem, search: Search, pair: int) -> float:
     return float(search.distance[target])
 
 
-def _least_positive_optimum(run: Run) -> float:
-    """Another lower bound, once the optimum is known to be above 0. It saves many doublings."""
-    problem = run.problem
-    costs = np.concatenate([problem.graph.buy, run.unit * problem.graph.rent])
-    alone = _cost_alone(problem, Search(problem.graph, run.should_stop), run.unrouted[0])
-    return max(alone, float(costs.min(where=costs > 0, initial=math.inf)))
+def _next_pair_alone(run: Run) -> float:
+    return _cost_alone(run.problem, Search(run.problem.graph, run.should_stop), run.unrouted[0])
+
+
+def _least_positive_cost(run: Run) -> float:
+    """An optimum that is not 0 is at least this."""
+    costs = np.concatenate([run.problem.graph.buy, run.unit * run.problem.graph.rent])
+    return float(costs.min(where=costs > 0, initial=math.inf))

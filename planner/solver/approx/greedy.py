@@ -8,10 +8,10 @@ import numpy as np
 from planner.model.arrays import Floats, Ints
 from planner.solver.approx.limits import Limits
 from planner.solver.approx.run import Run
-from planner.solver.approx.search import Labels, Stopped
+from planner.solver.approx.search import Labels, Stopped, as_int64
 from planner.solver.approx.trees import Compound, Tree
 from planner.solver.heap import pop, push
-from planner.solver.jit import kernel
+from planner.solver.jit import lean_kernel
 from planner.solver.problem import Graph
 
 MOST_STEPS = 400_000  # of one search that has found something: the stop rule needs its turn
@@ -25,6 +25,7 @@ class Aim(NamedTuple):
     terminals: int
     most_buy_density: float
     most_radius: float
+    reach: float  # no longer path could pass the tests
 
 
 class Growth(NamedTuple):
@@ -53,7 +54,7 @@ def tree_to_sinks(run: Run, root: Compound, pairs: Ints, tests: Limits) -> Tree:
     return _grow(run, root, run.pairs.target[pairs], run.weight[pairs], len(pairs), tests)
 
 
-@kernel
+@lean_kernel
 def note_traffic(graph: Graph, links: Ints, flows: Floats, load: Floats, price: Floats) -> None:
     """Price `links` and their parallel offers at what moving the traffic so far would add.
 
@@ -95,7 +96,9 @@ def _grow(
     weight_at = np.bincount(ends, weights, len(root.place)).astype(np.float64, copy=False)
     weight_at[root.members[: root.size]] = 0
     wanted = min(wanted, int(np.count_nonzero(weight_at)))
-    aim = Aim(_expected_volume(run), wanted, tests.most_buy_density, tests.most_radius)
+    volume = _expected_volume(run)
+    reach = tests.most_radius + tests.most_buy_density * float(weights.sum()) / volume
+    aim = Aim(volume, wanted, tests.most_buy_density, tests.most_radius, reach)
     growth = Growth(root.members.copy(), root.place.copy(), root.depth.copy())
     run.labels.distance.fill(math.inf)
     size = _join_nearest(run.graph, run.price, run.labels, growth, root.size, weight_at, aim)
@@ -104,7 +107,7 @@ def _grow(
     return Tree(sites, run.labels.via[sites], float(growth.depth[sites].max(initial=0)))
 
 
-@kernel
+@lean_kernel
 def _join_nearest(
     graph: Graph,
     price: Floats,
@@ -120,18 +123,18 @@ def _join_nearest(
     """
     distance, via, _, keys, sites = labels
     per_buy, wanted, root_size = 1 / aim.volume, aim.terminals, size
-    queued = labelled = steps = np.int64(0)
+    queued = labelled = steps = as_int64(0)
     while wanted > 0 and (steps < MOST_STEPS or size == root_size):
         if queued + len(distance) + len(graph.arc_head) // 2 > len(keys):
             queued = _drop_stale(labels, queued)
         while labelled < size:
-            member = np.int64(tree.sites[labelled])
+            member = as_int64(tree.sites[labelled])
             distance[member] = tree.depth[member]
             queued = push(keys, sites, queued, distance[member], member)
             labelled += 1
-        if queued == 0:
+        if queued == 0 or keys[0] > aim.reach:
             break
-        key, site = keys[0], np.int64(sites[0])
+        key, site = keys[0], as_int64(sites[0])
         queued = pop(keys, sites, queued)
         if key > distance[site]:
             continue
@@ -144,7 +147,7 @@ def _join_nearest(
                 size = grown
                 continue
         for arc in range(graph.first[site], graph.first[site + 1]):
-            link, head = graph.arc_link[arc], np.int64(graph.arc_head[arc])
+            link, head = graph.arc_link[arc], as_int64(graph.arc_head[arc])
             further = key + graph.rent[link] + price[link] * per_buy
             if further < distance[head] and tree.place[head] < 0:
                 distance[head], via[head] = further, link
@@ -152,7 +155,7 @@ def _join_nearest(
     return size
 
 
-@kernel
+@lean_kernel
 def _join(
     graph: Graph, via: Ints, tree: Growth, size: int, terminal: int, weight: float, aim: Aim
 ) -> int:
@@ -174,12 +177,12 @@ def _join(
     return end
 
 
-@kernel
+@lean_kernel
 def _drop_stale(labels: Labels, queued: int) -> int:
     """Labels fall again and again, so the heap would outgrow any fixed room."""
-    kept = np.int64(0)
+    kept = as_int64(0)
     for entry in range(queued):
-        key, site = labels.heap_keys[entry], np.int64(labels.heap_sites[entry])
+        key, site = labels.heap_keys[entry], as_int64(labels.heap_sites[entry])
         if key <= labels.distance[site]:
             kept = push(labels.heap_keys, labels.heap_sites, kept, key, site)
     return kept

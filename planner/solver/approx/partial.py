@@ -40,7 +40,8 @@ def partial(run: Run, proved: bool) -> Partial | None:
     guess is below the optimum's (Corollary 5.5). Without it, None means nothing.
     """
     # 1.
-    undiscarded, discarded = run.unrouted, []
+    undiscarded = run.unrouted
+    discarded: list[Ints] = []
     alpha = float(run.weight[run.unrouted].sum())
     # 2.
     while len(undiscarded):
@@ -87,7 +88,7 @@ def sinks_phase(run: Run, root: Compound, pairs: Ints, alpha: float, proved: boo
     k_s, diameter = run.weight[pairs].sum(), 4 * run.opt_r / (alpha * run.unit)
     tests = limits(run.form, np.ceil(k_s / 20), diameter, run.opt_b, alpha)
     call = Call(root, pairs, run.pairs.target[pairs], tests)
-    tree = tree_to_sinks(run, root, pairs, tests)
+    tree: Tree | None = tree_to_sinks(run, root, pairs, tests)
     # 2(j).
     if not _passes(run, call, tree):
         tree = _proved_tree(run, call) if proved else None
@@ -128,7 +129,11 @@ def _proved_tree(run: Run, call: Call) -> Tree | None:
 
 def _routed_by(run: Run, tree: Compound, pairs: Ints) -> Partial:
     """X is F_s ∪ F_t without the links that are on no routed pair's path."""
-    sources, targets = run.pairs.source[pairs], run.pairs.target[pairs]
+    sources, targets, volumes = (
+        run.pairs.source[pairs],
+        run.pairs.target[pairs],
+        run.pairs.volume[pairs],
+    )
     routed = tree.holds(sources) & tree.holds(targets)
-    links, flow = tree.carry(Pairs(*(column[pairs[routed]] for column in run.pairs)))
+    links, flow = tree.carry(Pairs(sources[routed], targets[routed], volumes[routed]))
     return Partial(links, flow, pairs[~routed])

@@ -8,7 +8,7 @@ import numpy as np
 from planner.model.arrays import Floats, Ints, Mask
 from planner.solver.approx.search import Search, ShouldStop, never
 from planner.solver.approx.trees import subgraph
-from planner.solver.jit import kernel
+from planner.solver.jit import lean_kernel
 from planner.solver.problem import Graph, Problem
 
 
@@ -37,7 +37,7 @@ def price_design(problem: Problem, chosen: Mask, should_stop: ShouldStop = never
     return Design(float(graph.buy[flow > 0].sum() + (graph.rent * flow).sum()), flow > 0)
 
 
-@kernel
+@lean_kernel
 def _add_flows(graph: Graph, via: Ints, sinks: Ints, volumes: Floats, flow: Floats) -> None:
     for pair in range(len(sinks)):
         site = np.int64(sinks[pair])

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from planner.model.arrays import Floats, Ints, Mask
 from planner.solver.heap import pop, push
-from planner.solver.jit import kernel
+from planner.solver.jit import lean_kernel
 from planner.solver.problem import Graph
 
 ShouldStop = Callable[[], bool]
+# A kernel is compiled again for each width of integer, and for each literal, that it is given.
+as_int64 = cast(Callable[[int], int], np.int64)
 
 
 def never() -> bool:
@@ -94,7 +96,7 @@ class Search:
         return links
 
 
-@kernel
+@lean_kernel
 def _dijkstra(
     graph: Graph,
     labels: Labels,
@@ -107,9 +109,9 @@ def _dijkstra(
     distance, via, labelled, keys, sites = labels
     distance[start], via[start], labelled[0] = 0.0, -1, start
     keys[0], sites[0] = 0.0, start
-    count = size = np.int64(1)
+    count = size = as_int64(1)
     while size > 0:
-        key, site = keys[0], np.int64(sites[0])
+        key, site = keys[0], as_int64(sites[0])
         size = pop(keys, sites, size)
         if key > distance[site]:
             continue
@@ -118,7 +120,7 @@ def _dijkstra(
             if goals == 0:
                 return count, site
         for arc in range(graph.first[site], graph.first[site + 1]):
-            link, head = graph.arc_link[arc], np.int64(graph.arc_head[arc])
+            link, head = graph.arc_link[arc], as_int64(graph.arc_head[arc])
             further = key
             if graph.buy[link] > 0:
                 further += graph.buy[link] / units[0]

@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.model.arrays import Floats, Ints, Mask
 from planner.solver.approx.search import Search
-from planner.solver.jit import kernel
+from planner.solver.jit import lean_kernel
 from planner.solver.problem import Graph, Pairs, make_graph
 
 
@@ -91,14 +91,14 @@ class Compound:
         return self.up_link[self.members[: self.size][flow > 0]], flow[flow > 0]
 
 
-@kernel
+@lean_kernel
 def _set_depths(graph: Graph, sites: Ints, links: Ints, depth: Floats) -> None:
     for row in range(len(sites)):
         site, link = sites[row], links[row]
         depth[site] = depth[graph.tail[link] + graph.head[link] - site] + graph.rent[link]
 
 
-@kernel
+@lean_kernel
 def _add_tree_flows(graph: Graph, place: Ints, up_link: Ints, pairs: Pairs, flow: Floats) -> None:
     for pair in range(len(pairs.volume)):
         one, other = np.int64(pairs.source[pair]), np.int64(pairs.target[pair])
