@@ -46,7 +46,7 @@ def place_sites(
     ends = np.array([(row_of[a], row_of[b]) for a, b in joined], dtype=np.int32).reshape(-1, 2)
     graph = adjacency(len(row_of), ends[:, 0], ends[:, 1])
     points, geographic = _given_points(row_of, networks)
-    missing = np.isnan(points).any(axis=1)
+    missing = np.isnan(points[:, 0])
     known = points[~missing]
     if len(known) < FEWEST_LOCATED * len(points) or not np.ptp(known, axis=0).any():
         note = "This is a diagram, not a map: the sites have too few coordinates, or none."
