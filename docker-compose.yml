@@ -14,6 +14,7 @@ services:
       NEO4J_server_memory_pagecache_size: 512m
       NEO4J_dbms_usage__report_enabled: "false"
       NEO4J_client_allow__telemetry: "false"
+      NEO4J_browser_post__connect__cmd: "config autoComplete: false"
       NEO4J_dbms_security_http__static__content__security__policy__header: >-
         default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:
         ws://127.0.0.1:7687 ws://localhost:7687

@@ -55,6 +55,8 @@ def _restored_environment():
 def _local_server(tmp_path_factory):
     home = tmp_path_factory.mktemp("server") / "José's planner home"
     server = LocalServer(home, servers.RELEASE.series)
+    server.folder.make()
+    server.folder.custom_conf.write_text("\n".join(map("=".join, servers.QUICK_NEO4J.items())))
     yield server
     server.stop()
     shutil.rmtree(home, ignore_errors=True)

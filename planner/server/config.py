@@ -13,8 +13,11 @@ SWITCHED_OFF = (
 )
 
 
-def neo4j_conf(release: Release, state: State, page_cache: str) -> str:
-    """Settings under which the server listens only on loopback and sends nothing out."""
+def neo4j_conf(release: Release, state: State, page_cache: str, custom: str = "") -> str:
+    """Settings under which the server listens only on loopback and sends nothing out.
+
+    The lines of `custom` come on top.
+    """
     bolt = f"{HOST}:{state.bolt_port}"
     settings = {
         "server.default_listen_address": HOST,
@@ -34,10 +37,18 @@ def neo4j_conf(release: Release, state: State, page_cache: str) -> str:
         settings |= {
             "server.http.listen_address": f"{HOST}:{state.http_port}",
             "server.http.advertised_address": f"{HOST}:{state.http_port}",
+            # Or Browser would add every candidate, demand and other plan to the drawing of a plan.
+            "browser.post_connect_cmd": "config autoComplete: false",
             # Without this, Browser loads fonts and analytics from outside.
             "dbms.security.http_static_content_security_policy_header": (
                 f"default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob: ws://{bolt}"
             ),
         }
+    for line in map(str.strip, custom.splitlines()):
+        if line and not line.startswith("#"):
+            key, _, value = line.partition("=")
+            settings[key.strip()] = value.strip()
     lines = [f"{key}={value}\n" for key, value in settings.items()]
-    return "# Written by planner at each start: changes made here are lost.\n" + "".join(lines)
+    return "# Written by planner at each start: put your own settings in custom.conf.\n" + "".join(
+        lines
+    )

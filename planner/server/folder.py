@@ -18,8 +18,8 @@ class State(BaseModel):
 
     format_version: int = FORMAT_VERSION
     series: str
-    bolt_port: int | None = Field(None, gt=0, lt=65536)
-    http_port: int | None = Field(None, gt=0, lt=65536)
+    bolt_port: int | None = Field(default=None, gt=0, lt=65536)
+    http_port: int | None = Field(default=None, gt=0, lt=65536)
     browser: bool = False  # whether the last launch serves Browser
     answered: bool = False  # whether the last launch has answered a query
     created: bool = False  # whether any launch has, so that the data may be someone's work
@@ -54,6 +54,10 @@ class Folder:
     @property
     def has_databases(self) -> bool:
         return (self.data / "databases" / "system").is_dir()
+
+    @property
+    def custom_conf(self) -> Path:
+        return self.conf / "custom.conf"
 
     def make(self) -> None:
         """Create what is missing, closed to other users."""

@@ -123,11 +123,14 @@ class LocalServer:
     def _launch(self, state: State, jars: list[Path], report: OnProgress) -> None:
         release = find_release(state.series)
         report(Step(f"Starting the local Neo4j {release.version} in {self.folder.path}…"))
+        custom = ""
+        if self.folder.custom_conf.is_file():
+            custom = self.folder.custom_conf.read_text(encoding="utf-8-sig", errors="replace")
         for launches_left in reversed(range(LAUNCHES)):
             state.bolt_port = choose_port(state.bolt_port)
             if state.browser:
                 state.http_port = choose_port(state.http_port, avoid=state.bolt_port)
-            conf = neo4j_conf(release, state, self._settings.neo4j_page_cache)
+            conf = neo4j_conf(release, state, self._settings.neo4j_page_cache, custom)
             write_private(self.folder.conf / "neo4j.conf", conf)
             if not (state.created and self.folder.has_databases):
                 self._begin_anew(state, jars)

@@ -20,7 +20,7 @@ class ServerSettings(BaseSettings):
     home: Path = Field(default_factory=lambda: platformdirs.user_data_path("planner", False))
     cache: Path = Field(default_factory=lambda: platformdirs.user_cache_path("planner", False))
     maven_mirror: str | None = Field(
-        None, pattern=r"^https?://\S+$", description="an http(s):// address", repr=False
+        default=None, pattern=r"^https?://\S+$", description="an http(s):// address", repr=False
     )
     neo4j_version: str | None = None
     neo4j_heap: Size = "2g"

@@ -45,13 +45,15 @@ def test_it_draws_a_plan_and_requests_nothing_from_outside(own_server, monkeypat
         page.get_by_test_id("password").fill(own_server.folder.password_file.read_text().strip())
         page.get_by_test_id("connect").click()
         page.get_by_text("You are connected as user").first.wait_for()
+        page.locator("[data-testid=frameCommand]", has_text="autoComplete").wait_for()
         page.locator("#monaco-main-editor").click()
         page.keyboard.insert_text(pasted)
         page.keyboard.press("Control+Enter")
         page.locator("svg g.relationship").first.wait_for(state="attached")
         sites = {site for link in plan.links for site in (link.source, link.target)}
         assert page.locator("svg g.node").count() == len(sites)
-        assert page.locator("svg g.relationship", has_text="CHOSEN").count() >= len(plan.links)
+        drawn = page.locator("svg g.relationship").all_text_contents()
+        assert drawn == ["CHOSEN"] * len(plan.links)
 
     assert url in requested
     assert {urlsplit(each).hostname for each in requested} == {"127.0.0.1"}

@@ -104,3 +104,9 @@ def test_fleet_discovery_is_off_only_where_the_setting_exists():
     state = State(series="any", bolt_port=20_000)
     assert "\nserver.fleet_discovery.enabled=false\n" in neo4j_conf(CURRENT, state, "1g")
     assert "fleet" not in neo4j_conf(LTS, state, "1g")
+
+
+def test_custom_settings_replace_ours():
+    custom = "# mine\n\n server.memory.pagecache.size = 9g\r\n"
+    lines = neo4j_conf(LTS, State(series="5.26"), "1g", custom).splitlines()
+    assert [line for line in lines if "pagecache" in line] == ["server.memory.pagecache.size=9g"]

@@ -18,6 +18,8 @@ assert SOURCE in ("auto", "local", "docker"), "PLANNER_TEST_SERVER must be auto,
 
 # A test server lives for minutes, so starting quickly matters more than its top speed.
 QUICK_JAVA = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Xms256m"
+# Emptying the database upsets its statistics, and Neo4j would plan each query again every 10 s.
+QUICK_NEO4J = {"dbms.cypher.min_replan_interval": "1h"}
 
 
 def use_docker():
@@ -50,10 +52,14 @@ def container():
     neo4j = Neo4jContainer(f"neo4j:{RELEASE.version}", username="neo4j", password=password)
     # Routing hands clients the advertised address, so the port must be known beforehand.
     neo4j.with_bind_ports(7687, (HOST, port))
-    settings = RELEASE.settings | {
-        "server.bolt.advertised_address": f"{HOST}:{port}",
-        "dbms.usage_report.enabled": "false",
-    }
+    settings = (
+        RELEASE.settings
+        | QUICK_NEO4J
+        | {
+            "server.bolt.advertised_address": f"{HOST}:{port}",
+            "dbms.usage_report.enabled": "false",
+        }
+    )
     for key, value in settings.items():
         neo4j.with_env("NEO4J_" + key.replace("_", "__").replace(".", "_"), value)
     with neo4j:
