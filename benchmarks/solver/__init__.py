@@ -1,0 +1,1 @@
+"""The solver benchmark. See `python -m benchmarks.solver --help`."""
