@@ -1,4 +1,4 @@
-"""The one way in which hot loops are compiled."""
+"""How hot loops are compiled: cached on disk, free of the GIL, and without fast-math."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -7,16 +7,24 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
 
 def kernel(function: Function) -> Function:
-    """Compile `function`, cached on disk and free of the GIL. No fast-math: bounds must hold."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    """Compile a function that may allocate arrays."""
+    return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
 
 
 def lean_kernel(function: Function) -> Function:
-    """A `kernel` that allocates nothing, and so need not count references to its arrays.
+    """Compile a function that allocates nothing, and so need not count references to arrays.
 
     Counting them takes most of the time of a small function that is handed a tuple of arrays.
     """
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(_nrt=False, **options)(function))
+    return cast(Function, numba.njit(cache=True, _nrt=False, **_OPTIONS)(function))
+
+
+def inner_kernel(function: Function) -> Function:
+    """A `lean_kernel` that only other kernels may call, which halves the time to compile it."""
+    if numba.config.DISABLE_JIT:
+        return function
+    return cast(Function, numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function))

@@ -9,6 +9,7 @@ from planner.model.plan import Plan
 
 Method = Literal["auto", "approx", "exact"]
 ApproxForm = Literal["sub-kmst", "kmst"]
+Phase = Literal["compiling", "first plan", "APPROX", "improving", "proving", "checking"]
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class SolveOptions:
 class Progress(NamedTuple):
     """The state of a running search. `cost` is infinite until there is a plan."""
 
-    phase: Literal["compiling", "first plan", "APPROX", "improving", "proving", "checking"]
+    phase: Phase
     seconds: float
     cost: float
     lower_bound: float

@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
-from planner.model.arrays import Floats, Ints
+from planner.model.arrays import Floats, Ints, Longs
 
 
 class Graph(NamedTuple):
@@ -60,3 +62,15 @@ def make_pairs(source: ArrayLike, target: ArrayLike, volume: ArrayLike) -> Pairs
         np.array(target, dtype=np.int32),
         np.array(volume, dtype=np.float64),
     )
+
+
+def components(sites: int, tail: Ints, head: Ints) -> Ints:
+    """For each site, a number that it shares with just the sites that the edges join it to."""
+    edges = coo_array((np.ones(len(tail)), (tail, head)), shape=(sites, sites))
+    return np.asarray(connected_components(edges, directed=False)[1], dtype=np.int32)
+
+
+def subgraph(graph: Graph, links: Longs) -> Graph:
+    """The same sites with only `links`, which are numbered anew."""
+    columns = (graph.tail, graph.head, graph.buy, graph.rent)
+    return make_graph(len(graph.first) - 1, *(column[links] for column in columns))

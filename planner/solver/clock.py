@@ -1,0 +1,61 @@
+"""When to stop: at the time limit, or on Ctrl-C."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+ShouldStop = Callable[[], bool]
+
+
+def never() -> bool:
+    """The `ShouldStop` of work that has to end."""
+    return False
+
+
+class Clock:
+    """Counts from its creation. `reserve` is the time kept back for finishing the plan."""
+
+    def __init__(self, limit: float) -> None:
+        self.limit = limit
+        self.reserve = 0.0
+        self.interrupted = False
+        self._started = time.monotonic()
+
+    @property
+    def seconds(self) -> float:
+        """Time used."""
+        return time.monotonic() - self._started
+
+    @property
+    def left(self) -> float:
+        """Time that may still go into searching."""
+        return self.limit - self.reserve - self.seconds
+
+    def is_up(self) -> bool:
+        """Whether to stop searching."""
+        return self.interrupted or self.left <= 0
+
+    def part(self, fraction: float) -> ShouldStop:
+        """A rule that stops once `fraction` of the time now left has passed."""
+        end = self.seconds + fraction * self.left
+        return lambda: self.is_up() or self.seconds >= end
+
+    @contextmanager
+    def catching_interrupt(self) -> Iterator[None]:
+        """Let a first Ctrl-C end the search in good order. A second one raises as usual."""
+        in_charge = threading.current_thread() is threading.main_thread()
+        if not in_charge or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
