@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
+from urllib.parse import urlsplit
 
 import neo4j
 from neo4j import Session, Transaction
@@ -40,6 +41,7 @@ class Connection:
         self.uri, self.username, self.database = uri, username, database
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         try:
+            _check_address(uri)
             self._driver = neo4j.GraphDatabase.driver(
                 uri,
                 auth=None if password is None else (username, password),
@@ -143,6 +145,13 @@ class Connection:
         # EntityNotFound: another writer deleted what this transaction was looking at.
         passing = isinstance(cause, IncompleteCommit) or code_of(cause) == "EntityNotFound"
         return self.reconnect_seconds if passing or cause.is_retryable() else 0
+
+
+def _check_address(uri: str) -> None:
+    """Newer drivers also take http://, which cannot do all that we need."""
+    address = urlsplit(uri)
+    if address.scheme.partition("+")[0] not in ("bolt", "neo4j") or address.port == 0:
+        raise ValueError(uri)
 
 
 def _commit(session: Session, work: Callable[[Transaction], T]) -> T:

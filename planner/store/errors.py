@@ -73,7 +73,8 @@ def _why_unreachable(error: BaseException) -> str:
     if any(isinstance(cause, ssl.SSLError) for cause in causes) or "encrypted conn" in text:
         return "encryption failed. If the server has none, leave +s out of the scheme."
     for sign, reason in (
-        ("resolve", "the host name is unknown"),
+        ("cannot resolve", "the host name is unknown"),
+        ("dns resolve", "the host name is unknown"),
         ("refused", "the connection was refused"),
         ("timed out", "it does not answer"),
         ("timeout", "it does not answer"),

@@ -64,6 +64,7 @@ def _words(name: str) -> list[str]:
 def _hint(name: str, role: str) -> float:
     """Between 1 and 2 if `name` has one of the role's words, else 0."""
     hints, words = WORDS[role].split(), _words(name)
+    words.append("".join(words))
     return max((2 - at / len(hints) for at, hint in enumerate(hints) if hint in words), default=0)
 
 
@@ -102,6 +103,7 @@ def _coordinates(kind: Kind) -> dict[str, str]:
 def _site_score(graph: Survey, kind: Kind) -> tuple[float, int]:
     joined = [edge for edge in graph.edges if edge.start == edge.end == kind.name]
     score = _hint(kind.name, "site") + 2 * bool(_coordinates(kind)) + 0.5 * bool(joined)
+    score += 2 * bool(_key(kind, any_name=True))
     return score + 2 * any(_hint(edge.type, "demand") for edge in joined), kind.count
 
 
