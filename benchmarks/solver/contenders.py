@@ -92,9 +92,10 @@ def run_steinerpy(network: Network, job: Job) -> Result:
     steinerpy = importlib.import_module("steinerpy")
     started = time.monotonic()
     graph, groups = _steiner_input(network)
-    problem = steinerpy.SteinerProblem(graph.copy(), groups)
-    left = max(0.1, job.time_limit - (time.monotonic() - started))
     exact = job.contender == "steinerpy"
+    # In 1.0.20, the heuristic can lose a terminal after preprocessing.
+    problem = steinerpy.SteinerProblem(graph.copy(), groups, preprocess=exact)
+    left = max(0.1, job.time_limit - (time.monotonic() - started))
     found = problem.get_solution(time_limit=left, threads=job.threads, exact=exact)
     proved = found.gap is not None and 0 <= found.gap <= 1 and math.isfinite(found.objective)
     bound = found.objective * (1 - found.gap) if proved else None
