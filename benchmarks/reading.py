@@ -21,7 +21,7 @@ Tables = dict[str, list[list[object]]]
 
 
 def generate(links: int) -> Tables:
-    """A seeded ring with chords: a third as many sites as links, and a thirtieth as many demands."""
+    """A seeded ring with chords, with a site for every 3 links and a demand for every 30."""
     random, sites = np.random.default_rng(0), links // 3
 
     def names(rows: np.ndarray) -> list[str]:

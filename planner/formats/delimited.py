@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice, repeat, zip_longest
+from itertools import islice, zip_longest
 
 import numpy as np
 
@@ -18,6 +18,7 @@ _SAMPLE_CHARACTERS = 200_000
 _SAMPLE_ROWS = 200
 _NEWLINE = ord("\n")
 _NARROW = 24  # each column costs the fast path one pass over the file
+_QUOTED_START = re.compile(rf'"[^"\n]*"([{DELIMITERS}])"')
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?(?=[\r\n])', re.IGNORECASE)
 
 Split = tuple[list[list[str]], list[int]]
@@ -45,6 +46,8 @@ def _rows(text: str, delimiter: str, quote: str) -> Iterator[list[str]]:
 def _dialect(text: str, delimiter: str | None) -> tuple[str, str]:
     """The delimiter and quote under which most rows are equally wide."""
     sample = text[:_SAMPLE_CHARACTERS]
+    if quoted := _QUOTED_START.match(sample):
+        return delimiter or quoted[1], '"'
 
     def evenness(candidate: str, quote: str) -> tuple[int, int]:
         rows = islice(_rows(sample, candidate, quote), _SAMPLE_ROWS)
@@ -84,7 +87,8 @@ def _split_at_once(text: str, name: str, delimiter: str, quote: str) -> Split | 
         if not whole_cells or (codes[inside] == _NEWLINE).any():
             return None
         codes, is_end = codes[~is_quote], (is_end & ~inside)[~is_quote]
-    limits.require_table_size(name, int(np.count_nonzero(is_end)), 1)
+    if np.count_nonzero(is_end) > limits.CELLS:
+        return None  # to be refused row by row, with the table's extent
     ends = np.flatnonzero(is_end)
     widths = np.diff(np.flatnonzero(codes[ends] == _NEWLINE), prepend=-1)
     width = int(widths.max())

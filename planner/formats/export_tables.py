@@ -78,7 +78,7 @@ def plan_sheets(plan: Plan) -> Sheets:
         "routes": routes,
     }
     if plan.input is None:
-        ends = (end for each in (*plan.links, *plan.routes) for end in (each.source, each.target))
+        ends = (end for table in (chosen, routes) for end in (*table["source"], *table["target"]))
         return sheets | {"nodes": {"id": list(dict.fromkeys(ends))}}
     links = plan.input.links
     if all(link.id in links.row_of for link in plan.links):

@@ -127,6 +127,6 @@ def _choose_edge_ids(graph: Graph, reading: Reading) -> None:
             edge["id"] = edge.pop("key", None)
     ids = [name for edge in graph.edges if (name := as_text(edge.get("id")))]
     if not graph.keep_ids and len(set(ids)) < len(ids):
-        reading.note(f"{graph.name}: edge ids repeat, so links are numbered; see `edge_id`.")
+        reading.note(f"{graph.name}: edge ids repeat, so links are numbered; see `id_in_file`.")
         for edge in graph.edges:
-            edge["edge_id"] = edge.pop("id", None)
+            edge["id_in_file"] = edge.pop("id", None)

@@ -10,6 +10,7 @@ PLAN_BYTES = 2048 * MEGABYTE
 UNPACKED_BYTES = 1024 * MEGABYTE
 PACKING_RATIO = 500
 NESTING = 200  # also the depth at which the JSON parser stops
+ROWS = 10_000_000
 COLUMNS = 20_000
 CELLS = 50_000_000
 SITES = 10_000_000
@@ -39,10 +40,11 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
 
 def require_table_size(name: str, rows: int, columns: int) -> None:
     """Refuse a table whose cells, the empty ones included, would not fit in memory."""
-    if columns > COLUMNS or rows * columns > CELLS:
+    if rows > ROWS or columns > COLUMNS or rows * columns > CELLS:
         raise InputError(
-            f"{name} spans {rows:,} rows and {columns:,} columns; the limits are {COLUMNS:,} "
-            f"columns and {CELLS:,} cells. Delete stray cells far from the table, or split it."
+            f"{name} spans at least {rows:,} rows and {columns:,} columns; the limits are "
+            f"{ROWS:,} rows, {COLUMNS:,} columns and {CELLS:,} cells. Delete stray cells far from "
+            "the table, or split it."
         )
 
 

@@ -25,9 +25,9 @@ def read_node_link(content: dict[str, Any], name: str) -> Graph:
         nodes = [{"id": position} | node for position, node in enumerate(nodes)]
     for node in nodes:
         position = node.get("pos")
-        if isinstance(position, list) and len(position) in (2, 3):
-            if "lat" not in match_roles(list(node), "sites", {}).headers:
-                node["x"], node["y"] = node.pop("pos")[:2]
+        is_point = isinstance(position, list) and len(position) in (2, 3)
+        if is_point and "lat" not in match_roles(list(node), "sites", {}).headers:
+            node["x"], node["y"] = node.pop("pos")[:2]
     demands = demand_records(content.get("demands", own.get("demands")), name)
     return Graph(name, nodes, edges, demands, directed=content.get("directed") is True)
 

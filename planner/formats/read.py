@@ -168,14 +168,15 @@ def _graph(content: Graph | Plan, path: PathLike) -> Graph:
 def _file_and_companions(
     path: Path, source: Source, kinds: list[str], reading: Reading
 ) -> dict[str, Source]:
-    kind = sources.kind_by_content(source, reading)
+    told = reading.options.tables
+    kind = "links" if told.get("links") else sources.kind_by_content(source, reading)
     if kind == "sites":
         return {"sites": source}
     if kind == "demands":
         raise InputError(
             f"{path} holds demands. Give the links, or their folder, and add --demands {path}."
         )
-    chosen, told = {"links": source}, reading.options.tables
+    chosen = {"links": source}
     for kind, other in sources.companions(path):
         if kind in kinds and kind not in told:
             chosen[kind] = sources.sources_in(other, reading)[0]

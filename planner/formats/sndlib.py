@@ -41,7 +41,7 @@ def read_sndlib_native(text: str, name: str) -> Graph:
                 raise InputError(f"it should read `{form}`")
             parts = match.groups()
             if section == "NODES":
-                graph.nodes.append(_node(*parts))
+                graph.nodes.append(_node(match[1], match[2], match[3]))
             elif section == "LINKS":
                 graph.edges.append(_link(parts[:3], parts[3:7], parts[7].split()))
             elif graph.demands is not None:

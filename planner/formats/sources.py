@@ -12,7 +12,7 @@ from planner.formats.options import Reading
 from planner.formats.tables.demands import find_matrix
 from planner.formats.tables.headers import find_header
 from planner.formats.tables.price_columns import price_groups
-from planner.formats.tables.roles import match_roles
+from planner.formats.tables.roles import match_roles, names_its_ends
 from planner.formats.tables.table import Grid
 from planner.formats.tables.vocabulary import KINDS, TABLE_NAMES, squash, words
 from planner.formats.text import decode
@@ -121,11 +121,14 @@ def kind_by_content(source: Source, reading: Reading) -> str | None:
     hinted = _kinds_hinted(source.title)
     has_prices = any(role.startswith(("buy", "rent", "cost")) for role in prices)
     if "source" in links and "target" in links:
+        if not names_its_ends(links) and find_matrix(grid, square=True):
+            return "demands"
         if {"buy_cost", "rent_cost", "flow"} <= set(names) or {"links", "sites"} <= set(names):
             return None  # part of an exported plan
-        if hints := [kind for kind in hinted if kind != "sites"]:
+        priced = has_prices or price_groups(names) or "tariff" in links
+        if hints := [k for k in hinted if k != "sites" and not (k == "demands" and priced)]:
             return hints[0]
-        like_links = has_prices or price_groups(names) or links.keys() & {"length", "tariff"}
+        like_links = priced or "length" in links
         limit = squash(demands.get("volume", "")).startswith(("capacity", "weight"))
         return "demands" if "volume" in demands and not like_links and not limit else "links"
     if sites.keys() >= {"lat", "lon"} or ("id" in sites and "sites" in hinted):

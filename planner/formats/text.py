@@ -40,12 +40,10 @@ def decode(
     if encoding:
         return _strictly(data, encoding, name)
     if not _looks_western(data):
-        from charset_normalizer import from_bytes
-
-        likely = from_bytes(data[:_SAMPLE_BYTES]).best()
         raise InputError(
-            f"{name} line {line} is neither UTF-8 nor Western European text. Save it as UTF-8, "
-            f"or name its encoding, such as --encoding {likely.encoding if likely else 'cp1251'}."
+            f"{name} line {line} is neither UTF-8 nor Western European text. Save it as UTF-8, or "
+            "name its --encoding: cp1250 (Central European), cp1251 (Cyrillic), cp1252 (Western), "
+            "cp1253 (Greek), gbk (Chinese), cp932 (Japanese), cp949 (Korean) or another."
         )
     if note:
         note(f"{name} is not UTF-8 (line {line}); read as Windows-1252. --encoding sets another.")

@@ -13,7 +13,7 @@ from planner.formats.tables.lengths import read_lengths
 from planner.formats.tables.links import finish_links, lacks_a_price, read_links
 from planner.formats.tables.offers import price_links
 from planner.formats.tables.price_list import entries_in_list
-from planner.formats.tables.roles import match_roles
+from planner.formats.tables.roles import match_roles, names_its_ends
 from planner.formats.tables.sites import read_sites
 from planner.formats.tables.table import Grid, Table
 from planner.model.draft import DemandRows
@@ -57,7 +57,7 @@ def assemble(tables: Tables, reading: Reading) -> None:
     if "sites" in found:
         with noting_problems(reading):
             if len(sites := table("sites")):
-                draft.sites = read_sites(sites, draft.links.source, reading)
+                draft.sites = read_sites(sites, reading)
     if links:
         # A length that no price depends on is a property like any other, in whatever unit.
         if lacks_a_price(draft.links) or (completion and completion.reprice):
@@ -87,10 +87,9 @@ def demands_in(source: Grid | Table, reading: Reading) -> DemandRows:
         return read_demand_list(source, reading)
     chosen = reading.options.columns
     roles = match_roles(find_header(source, chosen)[1], "demands", chosen).headers
-    if len(roles.keys() & {"source", "target", "volume"}) < 3:
-        is_listlike = "volume" in roles or "id" in roles
-        if corner := find_matrix(source, square=is_listlike):
-            return read_demand_matrix(source, corner, reading)
+    is_list = names_its_ends(roles) or "volume" in roles
+    if not is_list and (corner := find_matrix(source, square="id" in roles)):
+        return read_demand_matrix(source, corner, reading)
     return read_demand_list(table_in(source, "demands", reading), reading)
 
 

@@ -90,7 +90,7 @@ class Columns:
             f"{table.row_word} {table.rows[row]} ({texts[row][:40]!r})"
             for row in rows[:OFFENDERS_SHOWN]
         ]
-        return f"{table.name} column {header!r}, {listing(shown, len(rows))}"
+        return f"{table.name_column(header)}, {listing(shown, len(rows))}"
 
     def finish(self) -> Properties:
         """Say what was guessed and what is not modelled, and return the further columns."""

@@ -1,5 +1,6 @@
 """Demands, as a list or as a matrix."""
 
+import re
 from collections.abc import Sequence
 from itertools import compress
 
@@ -14,7 +15,7 @@ from planner.formats.tables.numbers import Numbers
 from planner.formats.tables.numerals import BLANKS, parse_numeral
 from planner.formats.tables.table import Grid, Table
 from planner.formats.tables.vocabulary import squash
-from planner.model.draft import DemandRows
+from planner.model.draft import DemandRows, LinkRows
 
 
 def read_demand_list(table: Table, reading: Reading) -> DemandRows:
@@ -47,6 +48,8 @@ def find_matrix(grid: Grid, *, square: bool) -> tuple[int, int] | None:
                 return number, side
             if not square and len(heads) >= fullest - 1 and not any(row[:side]):
                 fallback = fallback or (number, side)
+        if sum(map(bool, row)) == fullest:
+            break  # from here on, rows are data
     return fallback
 
 
@@ -57,8 +60,8 @@ def _mostly_numbers(cells: list[str]) -> bool:
 
 def read_demand_matrix(grid: Grid, corner: tuple[int, int], reading: Reading) -> DemandRows:
     """A demand from the row's site to the column's for each cell that is not blank or zero."""
-    table = _unfolded(grid, *corner)
-    volume = Numbers(table, ["volume"], reading).read("volume")
+    table = _unfolded(grid, *corner, reading.draft.links)
+    volume = Numbers(table, [""], reading).read("")
     source, target = table.texts("source"), table.texts("target")
     kept = (volume != 0) & ~np.isnan(volume)
     sent = dict(compress(zip(zip(source, target, strict=True), volume, strict=True), kept))
@@ -81,20 +84,30 @@ def read_demand_matrix(grid: Grid, corner: tuple[int, int], reading: Reading) ->
     return DemandRows([""] * len(table), *ends, volume[kept], place=table.place)
 
 
-def _unfolded(grid: Grid, top: int, side: int) -> Table:
+def _unfolded(grid: Grid, top: int, side: int, links: LinkRows) -> Table:
+    def is_total(name: str) -> bool:
+        return squash(name) in TOTALS and name not in links.source and name not in links.target
+
     def sites(cells: Sequence[Cell], start: int) -> list[tuple[int, str]]:
         names = [(at, tidy(as_text(cells[at]))) for at in range(start, len(cells))]
-        last = max((at for at, name in names if name), default=-1)
-        return [(at, name) for at, name in names if at != last or squash(name) not in TOTALS]
+        return [(at, name) for at, name in names if not is_total(name)]
 
     targets = sites([column[top] for column in grid.columns], side + 1)
+    sources = sites(grid.columns[side], top + 1)
+    known = {name for _, name in sources}
+
+    def holds_remarks(column: int, name: str) -> bool:
+        texts = (as_text(grid.columns[column][row]) for row, _ in sources)
+        return name not in known and not any(re.search(r"\d", text) for text in texts)
+
+    targets = [target for target in targets if not holds_remarks(*target)]
     entries = [
-        (source, target, cell, f"{row + 1} under {target!r}")
-        for row, source in sites(grid.columns[side], top + 1)
+        (source, target, cell, f"{row + 1} column {target!r}")
+        for row, source in sources
         for column, target in targets
         if (cell := grid.columns[column][row]) not in ("", "0", 0)
         and without_point(source) != without_point(target)
     ]
     source, target, volume, rows = zip(*entries, strict=True) if entries else ((), (), (), ())
-    columns = {"source": source, "target": target, "volume": volume}
+    columns = {"source": source, "target": target, "": volume}
     return Table(grid.name, dict(columns), rows, grid.cells, grid.delimiter)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from itertools import accumulate, islice
+from itertools import islice
 
 from planner.formats.options import Reading
 from planner.formats.tables.cells import as_text, tidy, unprotect
@@ -15,7 +15,7 @@ from planner.model.errors import listing
 
 TITLE_ROWS = 100
 TOTALS = frozenset(
-    ["total", "totals", "sum", "grandtotal", "subtotal", "gesamt", "summe", "totale", "all"]
+    ["total", "totals", "sum", "grandtotal", "subtotal", "gesamt", "summe", "totale"]
 )
 _ROWS_AFTER_A_HEADER = 10
 _KNOWN_KEYS = {name for roles in ROLES.values() for names in roles.values() for name in names}
@@ -35,7 +35,7 @@ def find_header(grid: Grid, chosen: Mapping[str, str]) -> tuple[int, list[str]]:
         if best_score[0] > 1 and number > best[0] + _ROWS_AFTER_A_HEADER:
             break
         names = _with_groups(grid.row(number - 1), row) if number else row
-        score = (_roles_named(names, chosen), sum(map(bool, row)))
+        score = (_roles_named(names, chosen, is_first=best_score[1] < 2), sum(map(bool, row)))
         if score > best_score:
             best, best_score = (number, names), score
     number, names = best
@@ -46,15 +46,11 @@ def find_header(grid: Grid, chosen: Mapping[str, str]) -> tuple[int, list[str]]:
     return number, names
 
 
-def _roles_named(names: list[str], chosen: Mapping[str, str]) -> int:
+def _roles_named(names: list[str], chosen: Mapping[str, str], *, is_first: bool) -> int:
+    # Among numbers or further down, `A` and `B` are sites and not the names of columns.
     has_numbers = any(name[:1].isdigit() and parse_numeral(name) for name in names)
-    asked = set(chosen.values())
-    # Among numbers, `A` and `B` are sites and not the names of columns.
-    names = [
-        name
-        for name in names
-        if name in asked or (len(name) > has_numbers and not name[0].isdigit())
-    ]
+    shortest, asked = 1 if is_first and not has_numbers else 2, set(chosen.values())
+    names = [n for n in names if n in asked or (len(n) >= shortest and not n[0].isdigit())]
     return max(len(match_roles(names, kind, chosen).headers) for kind in KINDS)
 
 
@@ -63,9 +59,9 @@ def _with_groups(upper: list[str], lower: list[str]) -> list[str]:
     if sum(map(bool, upper)) < 2 or not any(header_key(name) in _KNOWN_KEYS for name in lower[:99]):
         return lower
     count = Counter(lower)
-    groups = accumulate(upper, lambda group, name: name or group)
-    names = []
-    for above, group, name in zip(upper, groups, lower, strict=True):
+    group, names = "", []
+    for above, name in zip(upper, lower, strict=True):
+        group = above or group
         key, joined = header_key(name), f"{group} {name}"
         numbered = count[name] > 1 and re.search(r"\d", group)
         if not name:
@@ -82,8 +78,8 @@ def _is_units_row(row: list[str]) -> bool:
         return cell[0] + cell[-1] in ("()", "[]") or _IN_A_UNITS_ROW.issuperset(words(cell))
 
     filled = [cell for cell in row if cell]
-    # Two sites may well be called `M` and `T`.
-    telling = any(len(cell) > 1 or not cell.isalpha() for cell in filled)
+    # Sites may well be called `M`, `T` or `KM`.
+    telling = any(len(cell) > 1 or cell in "€$£" for cell in filled[bool(row[0]) :])
     return telling and all(map(is_unit, filled)) and not re.search(r"\d", "".join(filled))
 
 
@@ -125,7 +121,9 @@ def _drop_other_rows(table: Table, kind: str, reading: Reading) -> None:
     roles = match_roles(list(table.columns), kind, reading.options.columns).headers
     ends = [roles[role] for role in ("source", "target") if role in roles]
     keys = ends or list(roles.values())[:2] or list(table.columns)[:1]
-    # Only a row with a blank or a header among its keys can be anything but data.
+    if any("" in table.texts(key) for key in keys):
+        table.keep_rows(list(map(any, zip(*map(table.texts, table.columns), strict=True))))
+    # Only the last row, or one with a blank or a header among its keys, can be anything but data.
     suspects = {len(table) - 1} if len(table) else set()
     for key in keys:
         texts = table.texts(key)
@@ -137,21 +135,22 @@ def _drop_other_rows(table: Table, kind: str, reading: Reading) -> None:
         filled = [cell for cell in cells.values() if cell]
         if not filled or (len(keys) > 1 and all(cells[key] == key for key in keys)):
             kept[row] = False
-        elif _is_remark(filled, kind) or (
-            kind != "sites"
-            and squash(filled[0]) in TOTALS - {"all"}
-            and not (ends and all(cells[end] and not parse_numeral(cells[end]) for end in ends))
+        elif filled[0].startswith("```") or (
+            # A site needs nothing but its name, and that can be anything.
+            kind != "sites" and _is_total_or_remark(filled, [cells[key] for key in keys], ends)
         ):
             kept[row] = False
             skipped.append(f"{table.rows[row]} ({filled[0][:40]!r})")
     if skipped:
-        reading.note(f"{table.name}: skipped row {listing(skipped)} as a total or a remark.")
+        reading.warn(f"{table.name}: skipped row {listing(skipped)} as a total or a remark.")
     if not all(kept):
         table.keep_rows(kept)
 
 
-def _is_remark(filled: list[str], kind: str) -> bool:
-    if filled[0].startswith(("# ", "```")):
-        return True
-    # A site needs nothing but its name, which may have spaces in it.
-    return kind != "sites" and len(filled) == 1 and (" " in filled[0] or filled[0][0] in "#*")
+def _is_total_or_remark(filled: list[str], keys: list[str], ends: list[str]) -> bool:
+    if squash(filled[0]) in TOTALS:
+        # A row of totals may have summed up numeric site ids too.
+        return not ends or not all(keys) or all(map(parse_numeral, keys))
+    if len(filled) == 1:
+        return " " in filled[0] or filled[0][0] in "#*"
+    return filled[0].startswith("# ") and not all(keys)

@@ -32,7 +32,7 @@ def read_lengths(columns: Columns) -> Floats:
 
 def _guessed_unit(columns: Columns, lengths: Floats) -> str:
     reading = columns.reading
-    column = f"{columns.table.name} column {columns.headers['length']!r}"
+    column = columns.table.name_column(columns.headers["length"])
     rows = np.flatnonzero((lengths > 0) & np.isfinite(lengths))
     if not len(rows):
         return "km"

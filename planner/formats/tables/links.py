@@ -32,12 +32,15 @@ def read_links(table: Table, reading: Reading) -> Columns:
     table, listed = split_off_prices(table, reading)
     columns = Columns(table, "links", reading)
     _refuse_plan(columns)
-    if "id" not in columns and "id" not in columns.asked and "column 1" in table.columns:
-        if len(set(table.texts("column 1"))) == len(table):
-            columns.headers["id"] = "column 1"  # the unnamed index that pandas writes
+    # pandas writes its index as an unnamed first column.
+    unnamed = table.texts("column 1") if "column 1" in table.columns else []
+    if "id" not in {*columns.headers, *columns.asked} and 0 < len(set(unnamed)) == len(table):
+        columns.headers["id"] = "column 1"
     across = entries_in_columns(columns)
     links = reading.draft.links = LinkRows(
-        *map(columns.texts, ("id", "source", "target")),  # type: ignore[arg-type]
+        ids=columns.texts("id"),
+        source=columns.texts("source"),
+        target=columns.texts("target"),
         buy=columns.numbers("buy"),
         rent=columns.numbers("rent"),
         status=read_statuses(columns),
@@ -85,12 +88,12 @@ def lacks_a_price(links: LinkRows) -> bool:
 
 def _refuse_plan(columns: Columns) -> None:
     """A plan's `rent_cost` is for a link's whole flow; as a unit price it would be far off."""
-    if columns.headers.get("rent") == "rent_cost" and "flow" in columns.table.columns:
-        if "rent" not in columns.asked:
-            raise InputError(
-                f"{columns.table.name} holds the links of a plan, not candidates with prices. Read "
-                "the network instead, or give --column rent=rent_cost if that is a unit price."
-            )
+    guessed = columns.headers.get("rent") == "rent_cost" and "rent" not in columns.asked
+    if guessed and "flow" in columns.table.columns:
+        raise InputError(
+            f"{columns.table.name} holds the links of a plan, not candidates with prices. Read "
+            "the network instead, or give --column rent=rent_cost if that is a unit price."
+        )
 
 
 def _tariff_texts(columns: Columns, role: str) -> list[str | None]:
@@ -111,7 +114,7 @@ def _read_tariffs(columns: Columns, links: LinkRows) -> None:
             faults.append(f"{table.row_word} {table.rows[row]}: {error}")
             links.buy[row] = links.rent[row] = 0
     if faults:
-        column = f"{table.name} column {columns.headers['tariff']!r}"
+        column = table.name_column(columns.headers["tariff"])
         reading.problem(f"Bad tariff in {column}, {listing(faults[:OFFENDERS_SHOWN], len(faults))}")
     if twice := [row for row in links.tariffs if links.buy[row] > 0 or links.rent[row] > 0]:
         reading.warn(f"The tariff replaces the buy and rent in {columns.cells(twice, 'tariff')}.")

@@ -114,7 +114,7 @@ class Numbers:
         self._remark_on_shapes(header, mark)
         units.pop("", None)
         mixed = list(units.values()) if len(units) > 1 else []
-        column = f"{self.table.name} column {header!r}"
+        column = self.table.name_column(header)
         for fault, rows, mend in (
             ("Not a number", unread, "Give a plain number such as 1500 or 0.25."),
             ("Mixed units", mixed, "Give the whole column in one unit."),
@@ -136,12 +136,13 @@ class Numbers:
     def _remark_on_shapes(self, header: str, mark: str) -> None:
         """Keep track of currencies, and say how an open number was read unless it is plain."""
         (text, shapes), reading = self._column(header), self.reading
-        column = f"{self.table.name} column {header!r}"
+        column = self.table.name_column(header)
         guessed = ""
+        is_plain = mark == "." and (self.table.delimiter == "," or "." in self._table_marks)
         for shape, numeral in shapes.items():
             if numeral and numeral.currency:
                 reading.currencies.setdefault(numeral.currency, column)
-            if numeral and numeral.is_open and mark and (mark == "," or "," in shape):
+            if numeral and numeral.is_open and mark and ("," in shape or not is_plain):
                 guessed = guessed or shape
         if guessed and not reading.options.decimal:
             start = f"\n{text}\n".translate(_TO_SHAPE).index(f"\n{guessed}\n")

@@ -32,7 +32,9 @@ def entries_in_list(table: Table, links: LinkRows, reading: Reading) -> dict[int
             for row, costs in enumerate(zip(links.buy, links.rent, strict=True))
             if all(map(math.isnan, costs)) and row not in links.tariffs
         ]
-        reading.note(f"{table.name} names no links, so it prices all {len(unpriced):,} unpriced.")
+        reading.note(
+            f"{table.name} names no links, so it prices those with no price: {len(unpriced):,}."
+        )
         return dict.fromkeys(unpriced, lines)
     rows_of = defaultdict(list)
     for row, key in enumerate(keys[1]):

@@ -38,10 +38,15 @@ def match_roles(headers: Sequence[str], kind: str, chosen: Mapping[str, str]) ->
     for role, names in ROLES[kind].items():
         # `A` or `Z` alone says too little.
         shortest = 2 if role in ("source", "target") else 1
-        if role not in found:
-            if key := next((n for n in names if n in by_key and len(n) >= shortest), None):
-                found[role] = by_key.pop(key)
+        key = next((name for name in names if name in by_key and len(name) >= shortest), None)
+        if key and role not in found:
+            found[role] = by_key.pop(key)
     return Roles({role: header for role, header in found.items() if header}, asked)
+
+
+def names_its_ends(roles: Mapping[str, str]) -> bool:
+    """Whether a header surely is a list's. `A` and `B` may as well be the sites of a matrix."""
+    return all(len(roles.get(end, "")) > 1 for end in ("source", "target"))
 
 
 def _named(headers: Sequence[str], wanted: str) -> str | None:

@@ -7,28 +7,36 @@ from contextlib import suppress
 import numpy as np
 
 from planner.formats.options import Reading
-from planner.formats.tables.cells import unprotect
+from planner.formats.tables.cells import as_text, unprotect
 from planner.formats.tables.columns import Columns
+from planner.formats.tables.headers import TOTALS
 from planner.formats.tables.identifiers import without_point
 from planner.formats.tables.numerals import BLANKS
-from planner.formats.tables.table import Table
-from planner.formats.tables.vocabulary import ROLES, header_key
+from planner.formats.tables.table import Cells, Table
+from planner.formats.tables.vocabulary import ROLES, header_key, squash
 from planner.model.arrays import Floats
 from planner.model.draft import SiteRows
 
 _PART = r"(\d+(?:\.\d+)?)"
 _ANGLE = re.compile(
-    rf"([nsew+-]?) ?{_PART} ?(?:[°o] ?(?:{_PART} ?['′’] ?(?:{_PART} ?(?:\"|''|′′|”) ?)?)?)?([nsew]?)"
+    rf"([nsew+-]?) ?{_PART} ?"
+    rf"(?:[°o] ?(?:{_PART} ?['′’] ?(?:{_PART} ?(?:\"|''|′′|”) ?)?)?)?([nsew]?)"
 )
 # More coordinates than this out of range are a plane; fewer are slips.
 _PLANE_SHARE = 0.2
 
 
-def read_sites(table: Table, ends: list[str], reading: Reading) -> SiteRows:
-    """The sites. `ends` are names that links use, which tell an id column from a name column."""
+def read_sites(table: Table, reading: Reading) -> SiteRows:
+    """The sites. The draft's links tell an id column from a name column, and a site from a sum."""
+    links = reading.draft.links
+    last = next(filter(None, (as_text(column[-1]) for column in table.columns.values())), "")
+    is_total = table.cells is not Cells.EXACT and squash(last) in TOTALS and len(table) > 1
+    if is_total and last not in links.source and last not in links.target:
+        reading.warn(f"{table.name}: skipped row {table.rows[-1]} ({last!r}) as a total.")
+        table.keep_rows([True] * (len(table) - 1) + [False])
     columns = Columns(table, "sites", reading)
     if "id" not in columns.asked:
-        _choose_id(columns, ends)
+        _choose_id(columns, links.source)
     columns.require("id")
     ids = columns.texts("id")
     if "" in ids:

@@ -29,7 +29,7 @@ def _read_words(columns: Columns, status: Bytes) -> None:
     texts = columns.table.texts(header)
     meaning = {t: STATUSES.get(squash(t)) for t in sorted(set(texts)) if t.lower() not in BLANKS}
     known = {text: each for text, each in meaning.items() if each is not None}
-    column = f"{columns.table.name} column {header!r}"
+    column = columns.table.name_column(header)
     if meaning and not known and "status" not in columns.asked:
         reading.warn(
             f"{column} holds none of existing, required, forbidden or candidate, but "

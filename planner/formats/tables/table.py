@@ -69,6 +69,10 @@ class Table:
         start, rows = f"{self.name} {self.row_word}", self.rows
         return lambda row: f"{start} {rows[row]}"
 
+    def name_column(self, header: str) -> str:
+        """A column as messages call it. A matrix's cells have no header; their rows say more."""
+        return f"{self.name} column {header!r}" if header else self.name
+
     def texts(self, header: str | None) -> list[str]:
         """A column as tidy text, in which exact cells are still protected. None gives blanks."""
         if header is None:
