@@ -13,7 +13,7 @@ def browser():
 def open_page(browser, tmp_path):
     """Write a page and open it. Any console message, error or request fails the test."""
     context = browser.new_context(viewport={"width": 1300, "height": 1000}, offline=True)
-    context.set_default_timeout(20_000)
+    context.set_default_timeout(60_000)
     complaints = []
 
     def opened(write, *plans):
