@@ -1,5 +1,6 @@
 """What `compare` and `sweep` print, as text and as JSON."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from planner.cli.output import say
 from planner.cli.rows import Rows, print_table
 from planner.model.difference import compare_plans
+from planner.model.errors import listing
 from planner.model.plan import ChosenLink, Plan
 from planner.report.figures import amount, counted, percent_above, percent_change, signed
 from planner.whatif.keepers import Keeper, TagKeeper
@@ -134,8 +136,10 @@ def print_sweep(sweep: Sweep) -> None:
         _section(f"Links that {which} builds", [_named(link) for link in common])
     if failed := [outcome for outcome in sweep.outcomes if outcome.error]:
         print(f"\nNot finished: {counted(len(failed), 'scenario')}")
-        for outcome in failed[:ROWS_SHOWN]:
-            say(f"{outcome.scenario.name}: {outcome.error}")
+        names_by_cause = defaultdict(list)
+        for outcome in failed:
+            names_by_cause[outcome.error].append(outcome.scenario.name)
+        say(*(f"{listing(names)}: {cause}" for cause, names in names_by_cause.items()))
 
 
 def _place_word(keeper: Keeper) -> str:

@@ -1,6 +1,5 @@
 """Solve many scenarios of one network, keeping each plan as soon as it is there."""
 
-import os
 from collections import Counter
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
@@ -11,16 +10,14 @@ from planner.model.check import check_plan
 from planner.model.errors import InputError, PlannerError, listing
 from planner.model.network import Network
 from planner.model.plan import ChosenLink, Plan
-from planner.model.records import Demand, Link
 from planner.model.scenario import Scenario
 from planner.model.validate import require_connected
-from planner.solver.options import Progress, SolveOptions
+from planner.solver.options import SolveOptions
 from planner.store.origin import with_origin
 from planner.whatif.dask_workers import run_on_cluster
 from planner.whatif.jobs import Answer, Job, run_job
 from planner.whatif.keepers import SWEEP_KEY, Keeper
 from planner.whatif.local_workers import run_locally
-from planner.whatif.solving import solve_scenario
 
 LONGEST_NAME = 150
 MOST_WORKERS = 1024
@@ -195,8 +192,10 @@ def _answers(
 ) -> Generator[Answer, None, None]:
     if not scenarios:
         return
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    cores = cores or 1
+    from planner.solver.compiling import ensure_compiled  # numba is slow to load
+    from planner.solver.workers import available_cores
+
+    cores = available_cores()
     workers = min(workers or max(1, cores // (options.threads or 1)), len(scenarios))
     options = replace(
         options,
@@ -209,25 +208,9 @@ def _answers(
     if scheduler:
         yield from run_on_cluster(network, jobs, scheduler, say)
         return
-    _compile(options, say)
+    # Fill the compiler's cache here, or every worker would compile for itself.
+    ensure_compiled(lambda _: say("Compiling the solver for this machine. This happens once."))
     if workers > 1:
         yield from run_locally(network, jobs, workers)
     else:
         yield from ((job, run_job(network, job)) for job in jobs)
-
-
-def _compile(options: SolveOptions, say: Callable[[str], None]) -> None:
-    """Fill the compiler's cache here, or every worker would compile for itself."""
-    announced = False
-
-    def announce(progress: Progress) -> None:
-        nonlocal announced
-        if progress.phase == "compiling" and not announced:
-            announced = True
-            say("Compiling the solver for this machine. This happens once.")
-
-    links = [Link("a", "b", 2, 1), Link("b", "c", 2, 1), Link("a", "c", 3, 1)]
-    tiny = Network.build(links, [Demand("a", "b", 1), Demand("a", "c", 2)])
-    brief = replace(options, iterations=1, time_limit=None, threads=1, start=None)
-    if solve_scenario(tiny, Scenario("compile"), brief, announce).stopped == "interrupted":
-        raise KeyboardInterrupt
