@@ -10,6 +10,7 @@ import gc
 import json
 import platform
 import statistics
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -178,6 +179,7 @@ def compare(
 
     def time_it(name: str, work: Callable[[], object]) -> None:
         times.setdefault(name, []).append(seconds(work))
+        print(f"{len(network.links):,} links, {name}: {times[name][-1]:.2f} s", file=sys.stderr)
 
     for _ in range(repeats):
         empty(driver)

@@ -1,6 +1,7 @@
-// The stored plans, oldest first.
+// The stored plans, oldest first. One that was edited by hand must still be listed.
 MATCH (p:PlannerPlan)
-RETURN p.tag AS tag, p.network AS network, p.scope AS scope, p.cost AS cost, p.gap AS gap,
-       p.link_count AS links, p.route_count AS routes, p.method AS method,
-       toString(p.created_at) AS created_at
+RETURN p.tag AS tag, p.network AS network, p.scope AS scope,
+       coalesce(toFloatOrNull(p.cost), NaN) AS cost, coalesce(toFloatOrNull(p.gap), NaN) AS gap,
+       coalesce(p.link_count, 0) AS links, coalesce(p.route_count, 0) AS routes,
+       p.method AS method, coalesce(toString(p.created_at), '') AS created_at
 ORDER BY p.created_at, tag

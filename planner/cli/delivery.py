@@ -96,7 +96,7 @@ def deliver(
     if database and writing.tag is not None:
         try:
             database.write(plan, writing.tag, writing.replace, writing.force, writing.hops)
-        except (PlannerError, KeyboardInterrupt) as error:
+        except (Exception, KeyboardInterrupt) as error:  # whatever it is, keep the plan
             cause = str(error) or "The write was interrupted."
             file = saved or _rescue(plan, writing.tag)
             later = ["planner", "writeback", str(file), *writing.words(), *connection.words()]

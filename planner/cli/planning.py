@@ -89,7 +89,8 @@ def load(
     """Load a file or folder into Neo4j. Plans of an earlier load are kept."""
     if replace and update:
         raise InputError("--update changes what differs and --replace everything. Give one.")
-    given = files.read(path, network, completing.completion())
+    # Demands can come later, from --demands; but an update without any would remove the stored.
+    given = files.read(path, network, completing.completion(), require_demands=update or replace)
     with connection.open() as database:
         changes = None
         if update and given.name in database.networks():
@@ -229,8 +230,8 @@ def _loaded_lines(network: "Network", changes: "Changes | None", tags: list[str]
     from planner.report.figures import counted
 
     if changes is None:
-        tables = {"site": network.sites, "link": network.links, "demand": network.demands}
-        sizes = ", ".join(counted(len(table), noun) for noun, table in tables.items())
+        nouns = ("site", "link", "demand")
+        sizes = ", ".join(counted(len(getattr(network, f"{noun}s")), noun) for noun in nouns)
         lines = [f"Loaded network {network.name!r}: {sizes}."]
     elif changes:
         lines = [f"Updated network {network.name!r}:", *(f"- {line}" for line in changes.lines())]

@@ -17,6 +17,8 @@ from planner.store.fetching import Columns, Fetched, ids_of
 from planner.store.mapping import LinksMapping, Mapping
 from planner.store.patterns import KEPT
 
+ENDS = ("source", "target")
+
 
 def draft_of(fetched: Fetched, mapping: Mapping | None) -> Draft:
     """The draft, with what could not be understood among its problems."""
@@ -56,7 +58,7 @@ class _Table:
         self.ids = self._sorted(ids)
 
     def ends(self) -> tuple[list[str], list[str]]:
-        source, target = (self._columns.get(end) for end in ("source", "target"))
+        source, target = (self._columns.get(end) for end in ENDS)
         blank = [""] * len(self.ids)
         return (
             self._sorted(ids_of(source)) if source else blank,
@@ -133,9 +135,6 @@ class _Table:
                 f"{listing(few)}."
             )
         return [row for row in range(len(ids)) if row not in odd]
-
-
-ENDS = ("source", "target")
 
 
 def _tariffs(links: _Table) -> dict[int, Tariff]:

@@ -126,12 +126,15 @@ class Fetcher:
                 f"CASE count({name}) WHEN 0 THEN [] ELSE collect(coalesce({name}, [])) END"
                 for name in names
             )
-        cypher = f"{clauses} WITH {', '.join(values)} RETURN {', '.join(returned)}"
-        result = self._tx.run(cypher, parameters)
-        if not self._streamed:
-            return dict(zip(finder.columns, result.single(strict=True), strict=True))
-        rows = [tuple(record) for record in result]
-        return {role: [row[at] for row in rows] for at, role in enumerate(finder.columns)}
+        outputs = [f"all_{name}" for name in names]
+        named = (f"{value} AS {name}" for value, name in zip(returned, outputs, strict=True))
+        cypher = f"{clauses} WITH {', '.join(values)} RETURN {', '.join(named)}"
+        if finder.chunks and anchors is None:
+            cypher = f"{finder.chunks} CALL {{ WITH chunk {cypher} }} RETURN {', '.join(outputs)}"
+        rows = [tuple(record) for record in self._tx.run(cypher, parameters)]
+        if self._streamed:
+            return {role: [row[at] for row in rows] for at, role in enumerate(finder.columns)}
+        return {role: _joined(rows, at) for at, role in enumerate(finder.columns)}
 
     def _keys(self, ids: Sequence[str]) -> list[Any]:
         unique = list(dict.fromkeys(ids))
@@ -193,6 +196,14 @@ def ids_of(keys: list[Any]) -> list[str]:
         if key != [] and type(key) not in (str, int, float):
             raise InputError(f"{key!r} cannot be a key. Name a property with text or numbers.")
     return ["" if key == [] else str(key) for key in keys]
+
+
+def _joined(chunks: list[tuple[list[Any], ...]], at: int) -> list[Any]:
+    column: list[Any] = []
+    if any(chunk[at] for chunk in chunks):
+        for chunk in chunks:
+            column += chunk[at] or [[]] * max(map(len, chunk))
+    return column
 
 
 def _only(finder: Finder, *roles: str) -> Finder:

@@ -27,9 +27,11 @@ LONGEST_INDEXED_TEXT = 200
 def load_network(connection: Connection, network: Network, replace: bool) -> None:
     """Store `network` under its name."""
     subject = Subject("network", network.name)
-    _require_free(subject, connection.read(subject.head), replace)
+    old = connection.read(subject.head)
+    _require_free(subject, old, replace)
     _index_columns(connection, network)
-    sizes.whole_or_staged(_size(_head(network)), partial(_load, connection, network, replace))
+    rows = _size(_head(network)) + (_size(old) if old else 0)
+    sizes.whole_or_staged(rows, partial(_load, connection, network, replace))
 
 
 def update_network(connection: Connection, network: Network) -> Changes:
@@ -89,8 +91,7 @@ def _load(connection: Connection, network: Network, replace: bool, staged: bool)
     def publish(tx: Transaction, old: Head | None) -> None:
         _require_free(write.subject, old, replace)
         if old:
-            fits = _size(old) + _size(head) <= sizes.TRANSACTION_ROWS
-            _clear(tx, write, old, at_once=fits and not staged)
+            _clear(tx, write, old, at_once=not staged)
         for step in () if staged else steps():
             step(tx)
         if write.value(tx, "sites_activate") < len(sites) or old:

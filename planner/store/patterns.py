@@ -17,6 +17,8 @@ from planner.store.properties import stored_name
 from planner.store.statements import quote
 
 KEPT = "+"  # marks a further column among `Finder.columns`
+# The server collects one chunk while we decode the one before.
+CHUNK_SITES = 1_000
 OUR_TYPES = {"LINK", "DEMAND", "CHOSEN", "ROUTE", "FLOW"}
 QUERY_COLUMNS = {
     "sites": (("site", "id"), ("lat", "lon")),
@@ -34,6 +36,7 @@ class Finder:
     columns: dict[str, str]
     element: str | None  # the variable whose properties a condition tests
     count: str | None = None  # a quick statement for the number of rows
+    chunks: str | None = None  # binds `chunk`, a list, in turn; `everywhere` then reads one
 
 
 @dataclass(frozen=True)
@@ -58,11 +61,15 @@ def loaded_layout(head: Head) -> Layout:
 
     def pairs(kind: str, *names: str) -> Finder:
         ours = "coalesce(x.planner_write, $write) = $write"
-        everywhere = (
+        chunks = (
             "MATCH (a:PlannerSite {network: $network}) WHERE a.id IS NOT NULL "
-            f"WITH a, a.id AS source MATCH (a)-[x:{kind.upper()}]->(b:PlannerSite) "
-            f"WHERE {ours} AND (x.planner_write IS NOT NULL OR b.network = $network) "
-            "WITH x, source, b"
+            f"WITH collect(a) AS sites UNWIND range(0, size(sites), {CHUNK_SITES}) AS start "
+            f"WITH sites[start..start + {CHUNK_SITES}] AS chunk"
+        )
+        everywhere = (
+            f"UNWIND chunk AS a WITH a, a.id AS source MATCH (a)-[x:{kind.upper()}]->(b) "
+            "WITH x, source, b, x.planner_write AS write "
+            "WHERE write = $write OR (write IS NULL AND b:PlannerSite AND b.network = $network)"
         )
         anchored = (
             "UNWIND $anchors AS key MATCH (anchor:PlannerSite {network: $network, id: key}) "
@@ -72,7 +79,7 @@ def loaded_layout(head: Head) -> Layout:
             "WITH x, a.id AS source, b"
         )
         columns = {"source": "source", "target": "b.id"} | {n: f"x.{n}" for n in ("id", *names)}
-        return Finder(everywhere, anchored, columns | further(kind, "x"), "x")
+        return Finder(everywhere, anchored, columns | further(kind, "x"), "x", chunks=chunks)
 
     sites = Finder(
         # A condition that is given picks its own index; `id` would make the planner prefer ours.

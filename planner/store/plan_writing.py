@@ -94,7 +94,7 @@ def _require_fresh(state: Freshness, force: bool) -> None:
 
 def _clear(tx: Transaction, write: Write, old: Head, room: int) -> None:
     """Delete as much of a replaced plan in this transaction as `room` allows."""
-    rows = plan_rows.weight(old)
+    rows = plan_rows.weight(old) // 2  # a deletion does not hold the lists' values
     now = ["plan_parts"] if rows <= room else []
     if rows + old["flow_count"] <= room:
         now.append("plan_hops")
@@ -125,7 +125,7 @@ class _PlanWriter:
         write = Write(self._connection, self._subject)
         rows = plan_rows.weight(head)
         hops_early = staged or rows + head["flow_count"] > sizes.TRANSACTION_ROWS
-        room = 0 if staged else 2 * sizes.TRANSACTION_ROWS - rows
+        room = 0 if staged else sizes.TRANSACTION_ROWS - rows
         room -= 0 if hops_early else head["flow_count"]
 
         def flows() -> Iterator[Batch]:

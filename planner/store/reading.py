@@ -23,6 +23,8 @@ from planner.store.patterns import loaded_layout, mapped_layout
 from planner.store.source import Source
 from planner.store.statements import literal, statement
 
+_INSPECT = "`planner inspect` shows what the database holds."
+
 
 def read_source(connection: Connection, source: Source, *, strict: bool = True) -> StoredNetwork:
     """The network. Unless `strict`, it may have demands that cannot be connected, or none."""
@@ -143,9 +145,6 @@ def _require_content(source: Source, draft: Draft, fetched: Fetched) -> None:
             " ".join([*draft.problems, *draft.warnings, "The mapping finds no link."])
             + f" Check its [links], or propose links with --candidates. {_INSPECT}"
         )
-
-
-_INSPECT = "`planner inspect` shows what the database holds."
 
 
 def _why_no_demands(source: Source, draft: Draft) -> str:

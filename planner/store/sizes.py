@@ -6,7 +6,7 @@ from planner.store.errors import OutOfMemoryError
 
 BATCH_ROWS = 10_000
 # A row holds about 1 kB of the server's heap until its transaction commits.
-TRANSACTION_ROWS = 250_000
+TRANSACTION_ROWS = 500_000
 
 
 def batches(rows: int) -> Iterator[slice]:

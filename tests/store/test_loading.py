@@ -33,7 +33,8 @@ def untidy(lat=50.0):
 
 
 @pytest.mark.parametrize("lat", [50.0, 5_400_000.0], ids=["degrees", "metres"])
-def test_a_network_survives_the_round_trip(store, lat):
+def test_a_network_survives_the_round_trip(store, monkeypatch, lat):
+    monkeypatch.setattr("planner.store.patterns.CHUNK_SITES", 1)
     network = untidy(lat)
     store.load(network)
     back = store.read(HOSTILE)

@@ -11,7 +11,7 @@ def halt_after(statement, halt):
     """A `Write.run` that calls `halt` each time that it has run `statement`."""
     run = journal.Write.run
 
-    def halting(write, tx, *names, **parameters):
+    def halting(write, tx, /, *names, **parameters):
         summary = run(write, tx, *names, **parameters)
         if statement in names:
             halt()
