@@ -8,22 +8,22 @@ MATCH (p:PlannerPlan {tag: $tag, format_version: 1})
 WITH properties(p) AS plan
 WITH plan, COLLECT {
   MATCH ()-[c:CHOSEN {plan: $tag, planner_write: plan.planner_write}]->()
-  RETURN c {.link, .source, .target, .flow}
-} AS links, COLLECT {
+  RETURN c {.link, .source, .target, .flow} ORDER BY c.flow DESC, c.link
+} AS links
+WITH plan, size(links) AS link_count, links[..10] AS busiest
+WITH plan, link_count, busiest, COLLECT {
   MATCH ()-[r:ROUTE {plan: $tag, planner_write: plan.planner_write}]->()
-  RETURN r {.volume, .links}
+  WITH r.volume AS volume, r.links AS hops
+  RETURN {routed: CASE WHEN size(hops) > 0 THEN volume ELSE 0.0 END,
+          crosses: [c IN busiest WHERE c.link IN hops | c.link]}
 } AS routes
-WHERE size(links) = plan.link_count AND size(routes) = plan.route_count
+WHERE link_count = plan.link_count AND size(routes) = plan.route_count
   AND EXISTS { (:PlannerPlan {tag: $tag, planner_write: plan.planner_write}) }
-WITH links, routes LIMIT 1
+WITH busiest, routes LIMIT 1
 
-WITH links, routes,
-     reduce(sum = 0.0, r IN [r IN routes WHERE size(r.links) > 0] | sum + r.volume) AS routed
-CALL (links) {
-  UNWIND links AS c
-  RETURN c ORDER BY c.flow DESC, c.link LIMIT 10
-}
+WITH busiest, routes, reduce(sum = 0.0, r IN routes | sum + r.routed) AS routed
+UNWIND busiest AS c
 RETURN c.link AS link, c.source AS source, c.target AS target, c.flow AS flow,
-       size([r IN routes WHERE c.link IN r.links | 1]) AS demands,
+       size([r IN routes WHERE c.link IN r.crosses | 1]) AS demands,
        CASE WHEN routed > 0 THEN c.flow / routed END AS share
 ORDER BY flow DESC, link;
