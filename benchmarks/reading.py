@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -60,7 +61,7 @@ def generate(links: int) -> Tables:
 def write(tables: Tables, folder: Path, *, quoted: bool = False, european: bool = False) -> Path:
     """An input folder: plain, with every cell quoted, or with semicolons and decimal commas."""
     folder.mkdir()
-    quoting = csv.QUOTE_ALL if quoted else csv.QUOTE_MINIMAL
+    quoting: Literal[0, 1] = csv.QUOTE_ALL if quoted else csv.QUOTE_MINIMAL
     for name, rows in tables.items():
         if european:
             rows = [[str(cell).replace(".", ",") for cell in row] for row in rows]

@@ -13,6 +13,7 @@ from pydantic import BaseModel, ValidationError, create_model
 
 from planner.formats import limits
 from planner.formats.atomic import atomic_write
+from planner.formats.collector import without_collecting
 from planner.formats.plan_input import STRICT, SavedInput, input_columns, input_network
 from planner.model.check import check_plan
 from planner.model.errors import OFFENDERS_SHOWN, InputError, PlannerError, listing
@@ -43,6 +44,7 @@ def load_plan(path: str | os.PathLike[str]) -> Plan:
     return parse_plan(limits.read_bytes(path, limits.PLAN_BYTES), str(path))
 
 
+@without_collecting()
 def parse_plan(data: bytes, name: str) -> Plan:
     """The plan in `data`, which messages call `name`."""
     if not data.startswith(b"{") or b"\0" in data[:4]:

@@ -1,12 +1,10 @@
 """Read a network from a file, a folder or TopoHub."""
 
-import gc
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from planner.formats import detect, sources
+from planner.formats.collector import without_collecting
 from planner.formats.export_tables import network_sheets, records
 from planner.formats.graph import Graph, tables_of_graph
 from planner.formats.node_link import TOPOHUB, read_topohub
@@ -54,7 +52,7 @@ def read_draft(
     """What `path` holds, completed as the options ask. `build` then reports every problem."""
     reading = Reading(options or ReadOptions())
     options, completion = reading.options, reading.options.completion
-    with _without_collecting():
+    with without_collecting():
         given = {
             kind: file
             for kind, file in zip(
@@ -89,21 +87,9 @@ def read_draft(
 def read_demands(path: PathLike, options: ReadOptions | None = None) -> Draft:
     """A draft that holds only the demands of a list or a matrix."""
     reading = Reading(options or ReadOptions())
-    with _without_collecting():
+    with without_collecting():
         assemble(Tables({"demands": _table_of_kind(path, "demands", reading)}), reading)
     return reading.draft
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Reading makes millions of objects and no cycles; looking for some would double its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _open(path: PathLike, reading: Reading) -> detect.Content:

@@ -59,8 +59,8 @@ def test_one_far_cell(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "n.xlsx") as book:
         page = book.add_worksheet()
         page.write("A1", "id")
-        page.write("XFD1048576", 1)
-    assert "1,048,576 rows and 16,384 columns" in refusal(tmp_path / "n.xlsx")
+        page.write("XFD10000", 1)
+    assert "10,000 rows and 16,384 columns" in refusal(tmp_path / "n.xlsx")
 
 
 def test_endlessly_repeated_cells(tmp_path):
