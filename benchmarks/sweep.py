@@ -1,6 +1,6 @@
 """Time a sweep on one worker and on two, with the same work for each scenario.
 
-python benchmarks/sweep.py [PATH] [--scenarios 8] [--iterations 40] [--repeats 3]
+python benchmarks/sweep.py [PATH] [--scenarios 16] [--iterations 32] [--repeats 1]
 """
 
 import argparse
@@ -50,9 +50,9 @@ def on_dask(run: Run, workers: int) -> tuple[float, list[float]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("path", nargs="?", type=Path, default=EXAMPLE)
-    parser.add_argument("--scenarios", type=int, default=8)
-    parser.add_argument("--iterations", type=int, default=40)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--scenarios", type=int, default=16)
+    parser.add_argument("--iterations", type=int, default=32)
+    parser.add_argument("--repeats", type=int, default=1)
     given = parser.parse_args()
 
     network = read_network(given.path)
