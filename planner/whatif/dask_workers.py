@@ -27,7 +27,7 @@ def run_on_cluster(
         waiting = {
             client.submit(solve_packed, packed, pickle.dumps(job), pure=False): job for job in jobs
         }
-        for finished in as_completed(list(waiting)):
+        for finished in as_completed(list(waiting), loop=client.loop):
             try:
                 answer = finished.result()
             except KilledWorker:

@@ -21,7 +21,10 @@ def cluster(tmp_path):
     """A client, and the worker processes by name."""
     solve(triangle(), EXACT)  # compiles here, once
     options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=0, **options) as scheduler, Client(scheduler) as client:
+    with (
+        LocalCluster(n_workers=0, **options) as scheduler,
+        Client(scheduler, set_as_default=False) as client,
+    ):
         command = [sys.executable, "-m", "distributed.cli.dask_worker", scheduler.scheduler_address]
         command += ["--no-nanny", "--no-dashboard", "--nthreads", "1", "--host", "127.0.0.1"]
         command += ["--local-directory", str(tmp_path)]
