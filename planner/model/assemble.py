@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.model.arrays import Ints
 from planner.model.network import Network, Status
-from planner.model.offers import link_offers
+from planner.model.offers import link_equipment, link_offers
 from planner.model.plan import ChosenLink, Plan, Route
 
 
@@ -60,7 +60,7 @@ def assemble_plan(network: Network, paths: Sequence[Ints], method: str, seed: in
 def _price(network: Network, row: int, flow: float) -> tuple[ChosenLink, float]:
     links, sites = network.links, network.sites.ids
     offer = min(link_offers(network, row), key=lambda offer: offer.buy + offer.rent * flow)
-    equipment = links.tariffs[row].equipment(flow) if row in links.tariffs else None
+    equipment = link_equipment(network, row, flow)
     link = ChosenLink(
         links.ids[row],
         sites[links.source[row]],
