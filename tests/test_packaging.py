@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from planner.solver.compiling import ensure_compiled
+
 ROOT = Path(__file__).resolve().parents[1]
 PIP = [sys.executable, "-m", "pip"]
 OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"]
@@ -26,6 +28,15 @@ def files(folder):
         for path in folder.rglob("*")
         if path.is_file() and "__pycache__" not in path.parts
     }
+
+
+def lend_compiled_code(installed):
+    """Spare the copy a minute of compiling. Numba uses the code only for identical sources."""
+    ensure_compiled(lambda progress: None)
+    for cached in (ROOT / "planner").rglob("*.nb[ic]"):
+        target = installed / cached.relative_to(ROOT)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(cached, target)
 
 
 @pytest.fixture(scope="module")
@@ -64,9 +75,8 @@ def test_every_file_is_shipped(source, installed):
 
 @pytest.mark.database
 def test_it_plans_and_answers(installed, neo4j_env, tmp_path):
-    # Compiling a new copy of the solver would take a minute, and this network is tiny.
-    variables = os.environ | {"PYTHONPATH": str(installed), "NUMBA_DISABLE_JIT": "1"}
-    elsewhere = {"cwd": tmp_path, "env": variables}
+    lend_compiled_code(installed)
+    elsewhere = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(installed)}}
     where = "from planner.store.statements import cypher_folder; print(cypher_folder())"
     assert run(sys.executable, "-c", where, **elsewhere).strip() == f"{installed}/planner/cypher"
 

@@ -6,66 +6,47 @@
 UNWIND range(1, 20) AS attempt
 MATCH (p:PlannerPlan {tag: $tag, format_version: 1})
 WITH properties(p) AS plan
+WHERE plan.route_count = COUNT { ()-[:ROUTE {plan: $tag, planner_write: plan.planner_write}]->() }
+  AND plan.link_count = COUNT { ()-[:CHOSEN {plan: $tag, planner_write: plan.planner_write}]->() }
 WITH plan, COLLECT {
-  MATCH ()-[r:ROUTE {plan: $tag, planner_write: plan.planner_write}]->()
-  RETURN r {.volume, .links, .sites}
-} AS routes, COLLECT {
-  MATCH (a)-[c:CHOSEN {plan: $tag, planner_write: plan.planner_write}]->(b)
-  WITH a, b, c, CASE WHEN a = b THEN false ELSE NOT EXISTS {
-    MATCH way = shortestPath((a)-[:CHOSEN*]-(b))
+  CALL (plan) {
+    // An arm is a link as seen from one of its ends. A bridge has no other way between its ends.
+    MATCH (a)-[c:CHOSEN {plan: $tag, planner_write: plan.planner_write}]->(b)
+    WHERE a <> b
+    WITH a, b, c
+    OPTIONAL MATCH way = shortestPath((a)-[:CHOSEN*]-(b))
     WHERE all(x IN relationships(way) WHERE x.planner_write = plan.planner_write AND x <> c)
-  } END AS is_bridge
-  RETURN c {.link, .source, .target, a, b, is_bridge}
-} AS links
-// A passage is a pair of links by which routes enter and leave a site. It has no way round if one
-// of the two is a bridge, or else if no path joins their far ends without the site.
-WITH plan, links, routes, COLLECT {
-  CALL (links, routes) {
-    UNWIND links AS c
-    UNWIND [[c.source, c.a, c.b], [c.target, c.b, c.a]] AS side
-    RETURN side[0] AS site, c {.link, .is_bridge, near: side[1], far: side[2]} AS arm,
-           null AS passage
+    UNWIND [[c.source, a, b], [c.target, b, a]] AS side
+    RETURN side[0] AS site, null AS passage,
+           {link: c.link, is_bridge: way IS NULL, near: side[1], far: side[2]} AS arm
     UNION ALL
-    UNWIND routes AS r
-    UNWIND range(1, size(r.links) - 1) AS i
-    WITH r.sites[i] AS site, r.links[i - 1] AS entry, r.links[i] AS exit,
-         count(*) AS demands, sum(r.volume) AS volume
-    RETURN site, null AS arm,
-           {entry: entry, exit: exit, demands: demands, volume: volume} AS passage
+    // A passage is the links by which routes enter and leave a site. At their start, none enters.
+    MATCH ()-[r:ROUTE {plan: $tag, planner_write: plan.planner_write}]->()
+    WITH r.volume AS volume, coalesce(r.links, []) AS hops, r.sites AS stops
+    UNWIND range(0, size(hops) - 1) AS i
+    WITH stops[i] AS site, CASE WHEN i > 0 THEN hops[i - 1] END AS entry, hops[i] AS exit,
+         count(*) AS demands, sum(volume) AS volume
+    RETURN site, {entry: entry, exit: exit, demands: demands, volume: volume} AS passage,
+           null AS arm
   }
   WITH site, collect(arm) AS arms, collect(passage) AS passages
   UNWIND passages AS passage
-  UNWIND [arm IN arms WHERE arm.link = passage.entry] AS entry
-  UNWIND [arm IN arms WHERE arm.link = passage.exit] AS exit
-  WITH site, passage, entry.is_bridge OR exit.is_bridge AS on_bridge,
-       entry.near AS failed, entry.far AS a, exit.far AS b
-  WHERE CASE WHEN on_bridge THEN true ELSE NOT EXISTS {
-    MATCH way = shortestPath((a)-[:CHOSEN*]-(b))
-    WHERE all(x IN relationships(way) WHERE x.planner_write = plan.planner_write)
-      AND none(stop IN nodes(way) WHERE stop = failed)
-  } END
-  WITH site, sum(passage.demands) AS demands, sum(passage.volume) AS volume
-  RETURN {id: site, demands: demands, volume: volume}
-} AS sites
-WHERE size(links) = plan.link_count AND size(routes) = plan.route_count
-  AND EXISTS { (:PlannerPlan {tag: $tag, planner_write: plan.planner_write}) }
-WITH links, routes, sites LIMIT 1
+  WITH site, passage, head([arm IN arms WHERE arm.link = passage.entry]) AS entry,
+       head([arm IN arms WHERE arm.link = passage.exit]) AS exit
+  // Look for a way round the site. Beside a bridge there is none.
+  WITH site, passage, exit, entry.near AS failed, entry.far AS a,
+       CASE WHEN NOT (entry.is_bridge OR exit.is_bridge) THEN exit.far END AS b
+  OPTIONAL MATCH way = shortestPath((a)-[:CHOSEN*]-(b))
+  WHERE all(x IN relationships(way) WHERE x.planner_write = plan.planner_write)
+    AND none(stop IN nodes(way) WHERE stop = failed)
+  UNWIND CASE WHEN exit.is_bridge THEN [['link', exit.link]] ELSE [] END +
+         CASE WHEN failed IS NOT NULL AND way IS NULL THEN [['site', site]] ELSE [] END AS spot
+  WITH spot, sum(passage.demands) AS demands, sum(passage.volume) AS volume
+  RETURN {kind: spot[0], id: spot[1], demands: demands, volume: volume}
+} AS spots
+WHERE EXISTS { (:PlannerPlan {tag: $tag, planner_write: plan.planner_write}) }
+WITH spots LIMIT 1
 
-CALL (links, routes, sites) {
-  UNWIND sites AS s
-  RETURN 'site' AS kind, s.id AS id, s.demands AS demands, s.volume AS volume
-  UNION ALL
-  CALL (links, routes) {
-    UNWIND [c IN links WHERE c.is_bridge] AS c
-    RETURN c.link AS id, true AS is_bridge, null AS volume
-    UNION ALL
-    UNWIND routes AS r
-    UNWIND r.links AS id
-    RETURN id, null AS is_bridge, r.volume AS volume
-  }
-  WITH id, count(is_bridge) > 0 AS is_bridge, count(volume) AS demands, sum(volume) AS volume
-  WHERE is_bridge AND demands > 0
-  RETURN 'link' AS kind, id, demands, volume
-}
-RETURN kind, id, demands, volume
+UNWIND spots AS spot
+RETURN spot.kind AS kind, spot.id AS id, spot.demands AS demands, spot.volume AS volume
 ORDER BY volume DESC, kind, id;

@@ -9,8 +9,9 @@ WITH properties(p) AS plan
 WHERE plan.link_count = COUNT { ()-[:CHOSEN {plan: $tag, planner_write: plan.planner_write}]->() }
 WITH plan, COLLECT {
   MATCH ()-[r:ROUTE {plan: $tag, planner_write: plan.planner_write}]->()
-  RETURN r {.demand, .source, .target, .volume, hops: size(r.links), passage: head(
-    [i IN range(1, size(r.links) - 1) WHERE r.sites[i] = toString($site) | r.links[i - 1..i + 1]]
+  WITH r, coalesce(r.links, []) AS links, r.sites AS sites
+  RETURN r {.demand, .source, .target, .volume, hops: size(links), passage: head(
+    [i IN range(1, size(links) - 1) WHERE sites[i] = toString($site) | links[i - 1..i + 1]]
   )}
 } AS routes, COLLECT {
   MATCH (a)-[c:CHOSEN {plan: $tag, planner_write: plan.planner_write}]->(b)

@@ -18,7 +18,7 @@ WITH attempt, plan, network, COLLECT {
 } AS loaded, COLLECT {
   MATCH (kept:PlannerCandidates {planner_write: plan.planner_write})
   WITH properties(kept) AS kept
-  UNWIND range(0, size(kept.links) - 1) AS i
+  UNWIND range(0, size(coalesce(kept.links, [])) - 1) AS i
   RETURN {link: kept.links[i], source: kept.sources[i], target: kept.targets[i],
           buy: kept.buy[i], rent: kept.rent[i], status: kept.status[i]}
 } AS recorded, COLLECT {
