@@ -1,2 +1,2 @@
 // Delete each `part`, a batch a transaction. Only for what no reader counts any more.
-CALL { WITH part DELETE part } IN TRANSACTIONS OF 20000 ROWS
+CALL { WITH part DELETE part } IN TRANSACTIONS OF 2000 ROWS

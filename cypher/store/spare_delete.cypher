@@ -2,6 +2,6 @@
 MATCH (s:PlannerSpare {network: $name})
 WHERE NOT EXISTS { (s)--() }
   AND NOT EXISTS { (:PlannerWrite {kind: 'network', name: $name, state: 'writing'}) }
-WITH s LIMIT 20000
+WITH s LIMIT 2000
 DELETE s
 RETURN count(*) AS deleted
