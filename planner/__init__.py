@@ -3,27 +3,53 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-_HOMES = {
-    "planner.formats.export": ["export"],
-    "planner.formats.plan_file": ["load_plan", "save_plan"],
-    "planner.formats.read": ["ReadOptions", "read_network"],
-    "planner.model.check": ["check_plan"],
-    "planner.model.errors": ["InputError", "PlannerError"],
-    "planner.model.network": ["Network", "Status"],
-    "planner.model.plan": ["Plan"],
-    "planner.model.records": ["Demand", "Link", "Site"],
-    "planner.model.tariffs": ["parse_tariff"],
-    "planner.connecting": ["connect"],
-    "planner.report.page": ["write_report"],
-    "planner.solver.options": ["SolveOptions"],
-    "planner.solver.solve": ["solve"],
-}
-_HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
-__all__ = sorted(_HOME_OF)
-
-if not TYPE_CHECKING:
+if TYPE_CHECKING:
+    from planner.connecting import connect as connect
+    from planner.formats.export import export as export
+    from planner.formats.plan_file import load_plan as load_plan
+    from planner.formats.plan_file import save_plan as save_plan
+    from planner.formats.read import ReadOptions as ReadOptions
+    from planner.formats.read import read_network as read_network
+    from planner.model.check import check_plan as check_plan
+    from planner.model.errors import InputError as InputError
+    from planner.model.errors import PlannerError as PlannerError
+    from planner.model.network import Network as Network
+    from planner.model.network import Status as Status
+    from planner.model.plan import Plan as Plan
+    from planner.model.records import Demand as Demand
+    from planner.model.records import Link as Link
+    from planner.model.records import Site as Site
+    from planner.model.tariffs import parse_tariff as parse_tariff
+    from planner.report.page import write_report as write_report
+    from planner.solver.options import SolveOptions as SolveOptions
+    from planner.solver.solve import solve as solve
+    from planner.store.library import run_query as run_query
+    from planner.store.selection import Selection as Selection
+else:
+    _HOMES = {
+        "connecting": ["connect"],
+        "formats.export": ["export"],
+        "formats.plan_file": ["load_plan", "save_plan"],
+        "formats.read": ["ReadOptions", "read_network"],
+        "model.check": ["check_plan"],
+        "model.errors": ["InputError", "PlannerError"],
+        "model.network": ["Network", "Status"],
+        "model.plan": ["Plan"],
+        "model.records": ["Demand", "Link", "Site"],
+        "model.tariffs": ["parse_tariff"],
+        "report.page": ["write_report"],
+        "solver.options": ["SolveOptions"],
+        "solver.solve": ["solve"],
+        "store.library": ["run_query"],
+        "store.selection": ["Selection"],
+    }
+    _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
+    __all__ = sorted(_HOME_OF)
 
     def __getattr__(name: str) -> Any:
         if name not in _HOME_OF:
             raise AttributeError(f"module 'planner' has no attribute {name!r}")
-        return getattr(importlib.import_module(_HOME_OF[name]), name)
+        return getattr(importlib.import_module(f"planner.{_HOME_OF[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,14 +1,11 @@
 """The `planner` command. Commands import their work late, so that `--help` stays quick."""
 
-import importlib
-import importlib.util
 import sys
 
 import typer
 
+from planner.cli import db, files, planning, plans, query, report, whatif
 from planner.model.errors import PlannerError
-
-COMMAND_MODULES = ("planning", "plans", "files", "query", "report", "whatif", "db")
 
 app = typer.Typer(
     help="Choose the cheapest links that carry every demand, and keep the plan in Neo4j.",
@@ -18,9 +15,8 @@ app = typer.Typer(
     # Typer's own tracebacks print local variables, and those hold passwords.
     pretty_exceptions_enable=False,
 )
-for _module in COMMAND_MODULES:
-    if importlib.util.find_spec(f"planner.cli.{_module}"):
-        importlib.import_module(f"planner.cli.{_module}").register(app)
+for _commands in (planning, plans, query, report, whatif, files, db):
+    _commands.register(app)
 
 
 def main() -> None:

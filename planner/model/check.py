@@ -57,7 +57,7 @@ def _link_faults(network: Network, plan: Plan) -> Iterator[str]:
             yield f"link {link.id!r} is not in the network"
         elif {link.source, link.target} != {sites[links.source[row]], sites[links.target[row]]}:
             yield f"link {link.id!r} does not join {link.source!r} and {link.target!r}"
-        elif links.status[row] == Status.FORBIDDEN:
+        elif int(links.status[row]) == Status.FORBIDDEN:
             yield f"link {link.id!r} is forbidden"
         seen.add(link.id)
     for row in np.flatnonzero(links.status == Status.REQUIRED).tolist():

@@ -20,7 +20,7 @@ class Offers(NamedTuple):
 
 def link_tariff(network: Network, row: int) -> Tariff | None:
     """The tariff in force on the link in `row`, given its status; None for a plain link."""
-    tariff, status = network.links.tariffs.get(row), network.links.status[row]
+    tariff, status = network.links.tariffs.get(row), int(network.links.status[row])
     if tariff is None or status not in (Status.EXISTING, Status.REQUIRED):
         return tariff
     return tariff.when_existing() if status == Status.EXISTING else tariff.when_required()
@@ -30,11 +30,11 @@ def link_offers(network: Network, row: int) -> list[Offer]:
     """What the link in `row` can be had for, with an existing link's sunk cost taken off."""
     links, tariff = network.links, link_tariff(network, row)
     if tariff is None:
-        buy = 0.0 if links.status[row] == Status.EXISTING else float(links.buy[row])
+        buy = 0.0 if int(links.status[row]) == Status.EXISTING else float(links.buy[row])
         return [Offer(buy, float(links.rent[row]), "")]
     smallest, largest = network.flow_range
     offers = tariff.offers(smallest, largest)
-    if links.status[row] == Status.REQUIRED:
+    if int(links.status[row]) == Status.REQUIRED:
         # Left unused, it costs its true fixed price. This line never wins for a real flow.
         idle, first = tariff.cost(0), min(offers, key=lambda offer: offer.cost(smallest))
         if idle < min(offer.buy for offer in offers):

@@ -33,6 +33,11 @@ class Clock:
         """Time that may still go into searching."""
         return self.limit - self.reserve - self.seconds
 
+    @property
+    def reason(self) -> str:
+        """Why the time is up, as `Plan.stopped` says it."""
+        return "interrupted" if self.interrupted else "time"
+
     def is_up(self) -> bool:
         """Whether to stop searching."""
         return self.interrupted or self.left <= 0

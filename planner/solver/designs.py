@@ -3,12 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from planner.model.arrays import Floats, Ints, Longs, Mask
 from planner.solver.clock import ShouldStop, never
 from planner.solver.jit import lean_kernel
 from planner.solver.paths import Routes, link_flows, make_search, route_pairs, spread
-from planner.solver.problem import Graph, Pairs, Problem, components, subgraph
+from planner.solver.problem import Graph, Pairs, Problem, components, restricted, some_pairs
 from planner.solver.workers import ALONE, Workers
 
 
@@ -32,21 +34,8 @@ def route_over(
 ) -> Routes | None:
     """Each pair's shortest rent path over `chosen`, which must connect it; None if stopped."""
     links = np.flatnonzero(chosen)
-    ends = np.concatenate(
-        [*problem.pairs[:2], problem.graph.tail[links], problem.graph.head[links]]
-    )
-    sites = np.unique(ends)
-    number = np.zeros(len(problem.graph.first), dtype=np.int32)
-    number[sites] = np.arange(len(sites))
-    renumbered = problem.graph._replace(
-        first=problem.graph.first[: len(sites) + 1],
-        tail=number[problem.graph.tail],
-        head=number[problem.graph.head],
-        buy=np.zeros(len(chosen)),
-    )
-    source, target, volume = problem.pairs
-    pairs = Pairs(number[source], number[target], volume)
-    routes = route_pairs(subgraph(renumbered, links), pairs, workers, should_stop)
+    graph, pairs = restricted(problem, links)
+    routes = route_pairs(graph._replace(buy=np.zeros(len(links))), pairs, workers, should_stop)
     return routes and Routes(routes.first, links[routes.links].astype(np.int32))
 
 
@@ -61,7 +50,19 @@ def completed(problem: Problem, chosen: Mask, dearness: Floats | float = 1.0) ->
     chosen = chosen.copy()
     if apart.any():
         length = np.where(chosen, 0, dearness * (graph.buy + pairs.volume.mean() * graph.rent))
-        chosen[tree_routes(graph, Pairs(*(column[apart] for column in pairs)), length).links] = True
+        chosen[tree_routes(graph, some_pairs(pairs, apart), length).links] = True
+    return chosen
+
+
+def spanning_forest(graph: Graph, weight: Floats) -> Mask:
+    """The links of a spanning forest of least weight."""
+    order, sites = np.argsort(weight, kind="stable"), len(graph.first) - 1
+    ends = np.sort([graph.tail[order], graph.head[order]], axis=0)
+    # Of parallel links only the lightest may stay, or the matrix would add them up.
+    rank = np.unique(ends[0].astype(np.int64) << 32 | ends[1], return_index=True)[1]
+    forest = minimum_spanning_tree(coo_array((rank + 1.0, ends[:, rank]), shape=(sites, sites)))
+    chosen = np.zeros(len(weight), dtype=np.bool_)
+    chosen[order[forest.data.astype(np.int64) - 1]] = True
     return chosen
 
 

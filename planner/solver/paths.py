@@ -1,14 +1,14 @@
 """Shortest paths: distance tables, and many routes at once by A* with landmarks."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.model.arrays import Floats, Ints, Longs
+from planner.solver.clock import ShouldStop, never
 from planner.solver.heap import pop, push
-from planner.solver.jit import inner_kernel, lean_kernel
-from planner.solver.problem import Graph, Pairs
+from planner.solver.jit import inner_kernel, int32, int64, lean_kernel
+from planner.solver.problem import Graph, Pairs, some_pairs
 from planner.solver.workers import ALONE, Workers
 
 # Site visits between two looks at the clock.
@@ -55,7 +55,7 @@ def spread(graph: Graph, length: Floats, search: Search, start: int, distance: F
     keys, items = search.keys, search.items
     distance[start] = 0.0
     search.via[start] = -1
-    size = push(keys, items, np.int64(0), 0.0, np.int32(start))
+    size = push(keys, items, int64(0), 0.0, int32(start))
     while size:
         reached, site = keys[0], items[0]
         size = pop(keys, items, size)
@@ -86,7 +86,7 @@ def route_pairs(
     graph: Graph,
     pairs: Pairs,
     workers: Workers = ALONE,
-    should_stop: Callable[[], bool] = lambda: False,
+    should_stop: ShouldStop = never,
 ) -> Routes | None:
     """Each pair's cheapest path under `buy + volume × rent`, or None if stopped first."""
     sites, count = len(graph.first) - 1, len(pairs.volume)
@@ -96,7 +96,7 @@ def route_pairs(
     def route_batch(start: int) -> tuple[Longs, Ints] | None:
         if should_stop():
             return None
-        some = Pairs(*(column[start : start + batch] for column in pairs))
+        some = some_pairs(pairs, slice(start, start + batch))
         hops = np.zeros(len(some.volume), dtype=np.int64)
         links = np.empty(len(hops) * sites, dtype=np.int32)
         _route_each(graph, some, landmarks, make_search(graph), hops, links)
@@ -182,7 +182,7 @@ def _route_each(
             low_part = (landmarks.volume[level + 1] - volume) / span
         stamp = pair + 1
         distance[start], seen[start] = 0.0, stamp
-        size = push(keys, items, np.int64(0), 0.0, start)
+        size = push(keys, items, int64(0), 0.0, start)
         while size and items[0] != goal:
             site = items[0]
             size = pop(keys, items, size)

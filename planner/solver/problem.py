@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from planner.model.arrays import Floats, Ints, Longs
+from planner.model.arrays import Floats, Ints, Longs, Mask
 
 
 class Graph(NamedTuple):
@@ -55,6 +55,11 @@ def make_graph(
     )
 
 
+def some_pairs(pairs: Pairs, which: Longs | Mask | slice) -> Pairs:
+    """A selection of `pairs`."""
+    return Pairs(pairs.source[which], pairs.target[which], pairs.volume[which])
+
+
 def make_pairs(source: ArrayLike, target: ArrayLike, volume: ArrayLike) -> Pairs:
     """Give the columns the types that the kernels are compiled for."""
     return Pairs(
@@ -70,7 +75,15 @@ def components(sites: int, tail: Ints, head: Ints) -> Ints:
     return np.asarray(connected_components(edges, directed=False)[1], dtype=np.int32)
 
 
-def subgraph(graph: Graph, links: Longs) -> Graph:
-    """The same sites with only `links`, which are numbered anew."""
-    columns = (graph.tail, graph.head, graph.buy, graph.rent)
-    return make_graph(len(graph.first) - 1, *(column[links] for column in columns))
+def restricted(problem: Problem, links: Longs) -> Problem:
+    """The problem with only `links`, and only the sites that they or the pairs touch."""
+    graph, (source, target, volume) = problem
+    tail, head = graph.tail[links], graph.head[links]
+    kept = np.zeros(len(graph.first) - 1, dtype=np.bool_)
+    kept[np.concatenate([tail, head, source, target])] = True
+    number = np.cumsum(kept) - 1
+    prices = graph.buy[links], graph.rent[links]
+    return Problem(
+        make_graph(int(kept.sum()), number[tail], number[head], *prices),
+        make_pairs(number[source], number[target], volume),
+    )

@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner.model.arrays import Ints, Mask
+from planner.model.arrays import Floats, Ints, Mask
 from planner.solver.problem import Pairs, Problem, make_graph, make_pairs
+
+# With a smaller share of sites to remove and no parallel links, sorting is all that is worth doing.
+FEW_SIMPLE_SITES = 0.005
 
 
 class Line(NamedTuple):
@@ -38,6 +40,10 @@ class Reduction:
         chosen[self.part[design[self.whole]]] = True
         return chosen
 
+    def touched(self, links: Mask) -> Mask:
+        """The reduced links with any part among `links`."""
+        return ~self.shrink(~links)
+
     def shrink(self, chosen: Mask) -> Mask:
         """The reduced links whose parts are all `chosen`."""
         design = np.ones(len(self.problem.graph.buy), dtype=np.bool_)
@@ -47,6 +53,17 @@ class Reduction:
 
 def reduce_problem(problem: Problem) -> Reduction:
     """Remove sites with one neighbour, and sites with two and no demand, until none is left."""
+    graph, pairs = problem
+    low, high = np.minimum(graph.tail, graph.head), np.maximum(graph.tail, graph.head)
+    keys, order = np.unique(low.astype(np.int64) << 32 | high, return_index=True)
+    degree = np.diff(graph.first)
+    if len(keys) == len(low) and np.mean((degree > 0) & (degree <= 2)) < FEW_SIMPLE_SITES:
+        columns = (low, high, graph.buy, graph.rent)
+        graph = make_graph(len(degree), *(column[order] for column in columns))
+        links, nothing = np.arange(len(low), dtype=np.int32), np.zeros(len(low), dtype=np.bool_)
+        return Reduction(
+            Problem(graph, merge_pairs(*pairs)), 0.0, nothing, order.astype(np.int32), links
+        )
     shrinker = _Shrinker(problem)
     waiting = [site for site, around in enumerate(shrinker.around) if len(around) <= 2]
     while waiting:
@@ -54,7 +71,7 @@ def reduce_problem(problem: Problem) -> Reduction:
     return shrinker.result()
 
 
-def merge_pairs(source: Ints, target: Ints, volume: Any) -> Pairs:
+def merge_pairs(source: Ints, target: Ints, volume: Floats) -> Pairs:
     """Add up repeated and reversed pairs, and drop those within one site."""
     apart = source != target
     low, high = np.minimum(source, target)[apart], np.maximum(source, target)[apart]
@@ -119,10 +136,12 @@ class _Shrinker:
         columns = (graph.tail, graph.head, graph.buy, graph.rent)
         for link, (u, v, buy, rent) in enumerate(zip(*(c.tolist() for c in columns), strict=True)):
             self.join(u, v, [Line(buy, rent, link)])
-        # Exact fractions, because volumes of very different sizes are added and taken away.
-        self.volumes = [Fraction(volume) for volume in volumes.tolist()]
+        # Whole numbers, because volumes of very different sizes are added and taken away.
+        ratios = [volume.as_integer_ratio() for volume in volumes.tolist()]
+        self.scale = max((below for _, below in ratios), default=1)
+        self.volumes = [above * (self.scale // below) for above, below in ratios]
         self.ending: dict[int, set[int]] = {}
-        self.leaving: dict[int, Fraction] = {}
+        self.leaving: dict[int, int] = {}
         for ends in (self.pairs.source, self.pairs.target):
             for pair, site in enumerate(ends.tolist()):
                 self.ending.setdefault(site, set()).add(pair)
@@ -153,15 +172,16 @@ class _Shrinker:
         return list(around)
 
     def move_demands(self, site: int, neighbour: int, lines: list[Line]) -> None:
-        flow = self.leaving.pop(site)
-        line = min(lines, key=lambda line: line.buy + line.rent * float(flow))
-        self.constant += line.buy + line.rent * float(flow)
+        leaving = self.leaving.pop(site)
+        flow = leaving / self.scale
+        line = min(lines, key=lambda line: line.buy + line.rent * flow)
+        self.constant += line.buy + line.rent * flow
         self.always[_flatten(line.parts)] = True
         fewer, more = sorted([self.ending.pop(site), self.ending.get(neighbour, set())], key=len)
         arrived = sum(self.volumes[pair] for pair in fewer & more)
         more ^= fewer
         self.ending[neighbour] = more
-        self.leaving[neighbour] = self.leaving.get(neighbour, 0) + flow - 2 * arrived
+        self.leaving[neighbour] = self.leaving.get(neighbour, 0) + leaving - 2 * arrived
         self.moves.append((site, neighbour))
 
     def result(self) -> Reduction:

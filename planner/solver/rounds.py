@@ -1,101 +1,113 @@
-"""Improve the design and the bound in turns, until they meet or the time is up."""
+"""Improve the design and the bound in turns, until they meet or the time is up.
+
+Work is counted in the annealer's steps, about 10⁸ a second. With `iterations` no clock shapes a
+round, so the plan is the same on any machine and any number of threads.
+"""
 
 import itertools
-import math
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 
 from planner.solver.bound.prover import Prover
 from planner.solver.clock import Clock
-from planner.solver.improve.improver import Improver
+from planner.solver.improve.improver import Improver, Job
 from planner.solver.options import SolveOptions
 from planner.solver.workers import ALONE, SMALLEST_SLICE, Workers
 
-# Work is counted in the annealer's steps, about 10⁸ a second, so that no clock shapes a round.
-FIRST_ROUND_WORK = 200_000
-WORK_PER_CORRIDOR = 200_000
-LEAST_FULL_ROUND = 15_000_000
-MOST_ROUND_WORK = 400_000_000
+# Rounds start short, so that easy problems end early, and double up to a length fit for the size.
+LEAST_WORK = 200_000
+FULL_WORK_PER_CORRIDOR, LEAST_FULL_WORK, MOST_WORK = 200_000, 15_000_000, 400_000_000
+# One entry of the bound's game takes as long as this many of the annealer's steps.
 STEPS_PER_ENTRY = 3
-# Larger designs are only annealed in regions.
-MOST_WHOLE_CORRIDORS = 3_000
+# Designs up to the first size are annealed whole, and above the second only in zones and regions.
+SMALL_DESIGN, LARGE_DESIGN = 150, 3_000
+# The part of a round that goes to the design, and of that, to small regions.
+SEARCH_SHARE, SWEEP_SHARE = 0.5, 0.35
 # Bounds are rounded down a little, so a smaller gap is never reached.
 LEAST_GAP = 1e-9
 
 
-def run_rounds(
-    improver: Improver,
-    prover: Prover,
-    constant: float,
-    options: SolveOptions,
-    clock: Clock,
-    workers: Workers,
-    report: Callable[[], None],
-) -> str:
-    """Return why the search stopped. All designs cost `constant` more than `improver` says."""
-    gap = max(options.gap_allowed, LEAST_GAP)
-    # A fixed number of rounds must give the same plan on any machine.
-    lanes = max(workers.count, 2) if options.iterations is None else 2
-    work, idle_rounds = FIRST_ROUND_WORK + 500 * improver.size, 0
-    full_work = min(max(WORK_PER_CORRIDOR * improver.size, LEAST_FULL_ROUND), MOST_ROUND_WORK)
-    for done in itertools.count():
-        cost, started = improver.best.cost, clock.seconds
-        enough = cost - gap * (cost + constant)
-        if prover.bound >= enough or (prover.is_branching and not prover.open):
-            return "gap"
-        if clock.is_up():
-            break
-        if done == options.iterations:
-            return "iterations"
+@dataclass
+class Rounds:
+    """All designs cost `constant` more than `improver` and `prover` say."""
 
-        # The longer the design has not improved, the more of the work goes to the bound.
-        whole = improver.size <= MOST_WHOLE_CORRIDORS
-        search_share = 0.5 / (1 + idle_rounds / 4) if whole else 0.8
-        search_work = int(work * search_share)
-        proof_work = (work - search_work) // STEPS_PER_ENTRY
-        _play_round(improver, prover, search_work, proof_work, enough, lanes, clock, workers)
-        idle_rounds = (
-            0
-            if improver.best.cost < cost * (1 - 1e-6) or prover.opened is None
-            else idle_rounds + 1
-        )
-        report()
-        grown = min(2 * work, full_work)
-        if options.iterations is None and math.isfinite(clock.left):
-            grown = min(grown, int(work * 0.5 * clock.left / (clock.seconds - started)))
-        work = max(grown, FIRST_ROUND_WORK)
-    return "interrupted" if clock.interrupted else "time"
+    improver: Improver
+    prover: Prover
+    constant: float
+    options: SolveOptions
+    clock: Clock
+    workers: Workers
 
+    def run(self, report: Callable[[], None]) -> str:
+        """Return why the search stopped."""
+        improver, clock = self.improver, self.clock
+        full_work = min(max(FULL_WORK_PER_CORRIDOR * improver.size, LEAST_FULL_WORK), MOST_WORK)
+        if self.options.iterations is None:
+            full_work = full_work * self._lanes // 2
+        work, idle_rounds = min(LEAST_WORK + 5 * improver.size**2, full_work), 0
+        for done in itertools.count():
+            if self.prover.bound >= self._enough or self.prover.is_done:
+                return "gap"
+            if clock.is_up():
+                break
+            if done == self.options.iterations:
+                return "iterations"
+            cost, started = improver.best.cost, clock.seconds
+            # The longer the design has not improved, the more of the work goes to the bound.
+            self._play(work, SEARCH_SHARE / (1 + idle_rounds / 4))
+            improved = improver.best.cost < cost * (1 - 1e-6)
+            idle_rounds = 0 if improved or self.prover.opened is None else idle_rounds + 1
+            report()
+            most: float = full_work
+            if self.options.iterations is None:
+                # A chain that is cut off while warm is wasted, so the last rounds are shorter.
+                most = min(most, 0.6 * work * clock.left / max(clock.seconds - started, 1e-6))
+            work = max(int(min(2 * work, most)), LEAST_WORK)
+        return clock.reason
 
-def _play_round(
-    improver: Improver,
-    prover: Prover,
-    search_work: int,
-    proof_work: int,
-    enough: float,
-    lanes: int,
-    clock: Clock,
-    workers: Workers,
-) -> None:
-    stop = clock.is_up
-    if improver.size > MOST_WHOLE_CORRIDORS:
-        improver.sweep(search_work, workers, stop)
-        if improver.sweeps % 3 == 0:
-            improver.offer(improver.routed(improver.chosen, workers, stop))
-        prover.improve(proof_work, enough, lanes, workers, stop)
-    elif prover.is_branching or prover.root.entries >= 2 * SMALLEST_SLICE:
-        prover.improve(proof_work, enough, lanes, workers, stop)
-        jobs = improver.chains(lanes, int(search_work * 0.8) // lanes, prover.opened, stop)
-        for design in workers.map(lambda job: job(), jobs):
+    @property
+    def _enough(self) -> float:
+        """The bound at which the gap is small enough."""
+        cost = self.improver.best.cost
+        return cost - max(self.options.gap_allowed, LEAST_GAP) * (cost + self.constant)
+
+    @property
+    def _lanes(self) -> int:
+        return max(self.workers.count, 2) if self.options.iterations is None else 2
+
+    def _play(self, work: int, search_share: float) -> None:
+        improver, prover, stop = self.improver, self.prover, self.clock.is_up
+        if not prover.is_complete and prover.is_stuck:
+            self._search(work)
+        elif prover.is_branching or prover.root.entries >= 2 * SMALLEST_SLICE:
+            self._prove(int(work * (1 - search_share)), self.workers)
+            self._search(int(work * search_share))
+        else:
+            # A small game cannot be split over cores, so it runs beside the chains.
+            each = work // self._lanes
+            chains = improver.chains(self._lanes - 1, each, prover.opened, stop)
+            jobs: list[Job] = [partial(self._prove, each, ALONE), *chains]
+            for design in self.workers.run(jobs):
+                improver.offer(design)
+        found = {chosen.tobytes(): chosen for chosen in prover.found}.values()
+        for design in self.workers.map(lambda chosen: improver.routed(chosen, ALONE, stop), found):
             improver.offer(design)
-        improver.sweep(int(search_work * 0.2), workers, stop)
-    else:
-        # A small game cannot be split over cores, so it runs beside the chains.
-        each = (search_work + STEPS_PER_ENTRY * proof_work) // 2
-        jobs = [lambda: prover.improve(each // STEPS_PER_ENTRY, enough, lanes, ALONE, stop)]
-        jobs += improver.chains(lanes - 1, each, prover.opened, stop)
-        for design in workers.map(lambda job: job(), jobs):
-            improver.offer(design)
-    found = {design.tobytes(): design for design in prover.found}
-    prover.found.clear()
-    for design in workers.map(lambda chosen: improver.routed(chosen, ALONE, stop), found.values()):
-        improver.offer(design)
+        prover.found.clear()
+
+    def _prove(self, work: int, workers: Workers) -> None:
+        steps = work // STEPS_PER_ENTRY
+        self.prover.improve(steps, self._enough, self._lanes, workers, self.clock.is_up)
+
+    def _search(self, work: int) -> None:
+        improver, opened, stop = self.improver, self.prover.opened, self.clock.is_up
+        lanes, sweep_work = self._lanes, int(work * SWEEP_SHARE)
+        may_restart = opened is not None and improver.size <= LARGE_DESIGN
+        if improver.size <= SMALL_DESIGN or (may_restart and improver.rng.random() < 0.5):
+            chains = improver.chains(lanes, (work - sweep_work) // lanes, opened, stop)
+            for design in self.workers.run(chains):
+                improver.offer(design)
+        else:
+            improver.move_trunks(lanes, work - sweep_work, opened, self.workers, stop)
+        for _ in range(2):
+            improver.sweep(sweep_work // 2, self.workers, stop)

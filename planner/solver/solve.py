@@ -43,8 +43,10 @@ def solve(
     with clock.catching_interrupt(), closing(workers):
         translation = Translation(network)
         committed = network.offers.committed_cost
-        search = Search(translation.problem, committed, options, clock, workers, on_progress)
-        design = search.run(options.start and translation.design_of(options.start))
+        search = Search(
+            translation.problem, translation.link, committed, options, clock, workers, on_progress
+        )
+        design = search.run(translation.design_of(options.start) if options.start else None)
         paths = translation.paths(design.routes)
         plan = assemble_plan(network, paths, options.method, options.seed)
         # Only rounding may put the bound above the cost: the check must see anything more.
@@ -59,6 +61,7 @@ def solve(
         seconds=last.seconds,
         stopped=search.stopped,
         notes=_notes(search),
+        origin=getattr(network, "origin", {}),
         history=[*search.history[:: len(search.history) // MOST_MILESTONES + 1], last],
     )
 

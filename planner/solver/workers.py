@@ -50,6 +50,10 @@ class Workers:
                 other.result()
         return [results[index] for index in range(len(items))]
 
+    def run(self, jobs: Iterable[Callable[[], Result]]) -> list[Result]:
+        """The results of calling all `jobs`, in order."""
+        return self.map(lambda job: job(), jobs)
+
     def slices(self, first: Ints) -> list[tuple[int, int]]:
         """Split the owners of rows `first[i]` to `first[i + 1]` into ranges of like size."""
         pieces = max(1, min(self.count, int(first[-1]) // SMALLEST_SLICE))

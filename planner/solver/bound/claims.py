@@ -10,24 +10,31 @@ from planner.solver.jit import lean_kernel
 
 def no_claims(links: int, count: int = 0) -> Claims:
     """Room for `count` claims."""
-    return Claims(
-        np.zeros(links + 1, dtype=np.int32),
-        np.zeros(links, dtype=np.int32),
-        *(np.zeros(count, dtype=np.int32) for _ in range(2)),
-        *(np.zeros(count, dtype=np.float32) for _ in range(5)),
-    )
+    first, trees = np.zeros(links + 1, dtype=np.int32), np.zeros(links, dtype=np.int32)
+    slot, lane = np.zeros((2, count), dtype=np.int32)
+    return Claims(first, trees, slot, lane, *np.zeros((5, count), dtype=np.float32))
+
+
+def index_claims(bushes: Bushes, payers: Ints, paid: Singles) -> Claims:
+    """The claims of `payers`, each `2 × commodity + end`, ready for `carry_claims`."""
+    count = np.zeros(len(paid), dtype=np.int32)
+    _count(bushes, payers, paid, count)
+    claims = no_claims(len(paid), int(count.sum()))
+    np.cumsum(count, out=claims.first[1:])
+    _deal(bushes, payers, paid, claims, claims.first.copy())
+    return claims
 
 
 @lean_kernel
-def count_claims(bushes: Bushes, payers: Ints, paid: Singles, count: Ints) -> None:
-    """Count each link's claims. A payer is `2 × commodity + end`; free links need none."""
+def _count(bushes: Bushes, payers: Ints, paid: Singles, count: Ints) -> None:
+    """Count each link's claims. Free links need none."""
     for payer in payers:
         for entry in range(bushes.first[payer >> 1], bushes.first[(payer >> 1) + 1]):
             count[bushes.arc[entry] >> 1] += paid[bushes.arc[entry] >> 1] > 0
 
 
 @lean_kernel
-def deal_claims(bushes: Bushes, payers: Ints, paid: Singles, claims: Claims, place: Ints) -> None:
+def _deal(bushes: Bushes, payers: Ints, paid: Singles, claims: Claims, place: Ints) -> None:
     """Fill `slot`, and `lane` with `2 × payer + direction`, in the order of `payers`."""
     for payer in payers:
         for entry in range(bushes.first[payer >> 1], bushes.first[(payer >> 1) + 1]):
@@ -59,12 +66,11 @@ def carry_claims(
             new.weight[claim] = commodities.weight[payer >> 1]
             new.tree_weight[begin + tree] = max(new.tree_weight[begin + tree], new.weight[claim])
             new.regret[claim] = LEAST_REGRET
-            # Both arcs of a link may be in one bush, in either order.
             while kept < old.first[link + 1] and moved[old.slot[kept] >> 1] < 0:
                 kept += 1
-            for candidate in range(
-                max(kept - 1, old.first[link]), min(kept + 2, old.first[link + 1])
-            ):
+            # Both arcs of a link may be in one bush, in either order.
+            near = range(max(kept - 1, old.first[link]), min(kept + 2, old.first[link + 1]))
+            for candidate in near:
                 slot = old.slot[candidate]
                 if 2 * moved[slot >> 1] + (slot & 1) == new.slot[claim]:
                     new.regret[claim] = old.regret[candidate]

@@ -4,14 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.model.arrays import Floats, Ints, Mask, Singles
+from planner.model.arrays import Floats, Ints, Singles
 from planner.solver.paths import distance_table
-from planner.solver.problem import Pairs, Problem, components
+from planner.solver.problem import Pairs, Problem, components, some_pairs
 from planner.solver.workers import Workers
 
-# Limits that keep one round of the bound to seconds and its tables to some hundred megabytes.
-MOST_DEMAND_SITES = 40_000_000
-MOST_TABLE_CELLS = 20_000_000
+USUAL_SHARING_SIZE, SHARING_SIZE_PER_SECOND = 4e7, 4e5
+# This keeps the table of rents, a row for each goal, below a gigabyte.
+MOST_SHARING_SIZE = 1.2e8
+# Shares grow in proportion to these weights. A demand's is the root of its volume over the mean.
+JOINER_WEIGHT = 20.0
+LEAST_WEIGHT, MOST_WEIGHT = 0.03, 30.0
 
 
 class Commodities(NamedTuple):
@@ -34,22 +37,15 @@ class Commodities(NamedTuple):
     rent_to_goal: Floats  # by `row` and site
 
 
-def sharing_pairs(problem: Problem) -> Mask:
-    """The pairs that take part in sharing buy costs; the rest count with their rent alone."""
-    graph, pairs = problem
-    sites = len(graph.first) - 1
-    sharing = np.zeros(len(pairs.volume), dtype=np.bool_)
-    if graph.rent.any():
-        largest = np.argsort(-pairs.volume, kind="stable")[: int(MOST_DEMAND_SITES) // sites]
-        hubs = _towards_hubs(pairs, sites).target[largest]
-        is_new = np.zeros(len(hubs), dtype=np.int64)
-        is_new[np.unique(hubs, return_index=True)[1]] = 1
-        sharing[largest[np.cumsum(is_new) * sites <= MOST_TABLE_CELLS]] = True
-    return sharing
+def sharing_size(time_limit: float | None) -> float:
+    """The most pairs times sites for which the demands' game gets anywhere in the time."""
+    return min(
+        max(USUAL_SHARING_SIZE, SHARING_SIZE_PER_SECOND * (time_limit or 0)), MOST_SHARING_SIZE
+    )
 
 
-def make_commodities(problem: Problem, sharing: Mask, workers: Workers) -> Commodities:
-    """The joiners of all pairs, then the `sharing` pairs."""
+def make_commodities(problem: Problem, with_demands: bool, workers: Workers) -> Commodities:
+    """The joiners, then the pairs if they are wanted."""
     graph, pairs = problem
     sites = len(graph.first) - 1
     ends = np.concatenate(pairs[:2])
@@ -64,11 +60,12 @@ def make_commodities(problem: Problem, sharing: Mask, workers: Workers) -> Commo
     joining = np.flatnonzero(lowest < np.arange(len(ranked)))
 
     directed = _towards_hubs(pairs, sites)
-    shared = np.flatnonzero(sharing)
-    shared = shared[np.argsort(directed.target[shared], kind="stable")]
-    source, target, volume = (column[shared] for column in directed)
+    shared = np.argsort(directed.target, kind="stable")[: None if with_demands else 0]
+    source, target, volume = some_pairs(directed, shared)
     goals, row = np.unique(target, return_inverse=True)
-    table = np.vstack([np.zeros(sites), distance_table(graph, graph.rent, goals, workers)])
+    # Row 0 is the joiners', who pay no rent.
+    table = distance_table(graph, graph.rent, np.append(ranked[:1], goals), workers)
+    table[0] = 0
     # A site with one demand has nobody to split its part with.
     pays = np.bincount(np.concatenate([source, target]), minlength=sites)[source] > 1
 
@@ -77,7 +74,7 @@ def make_commodities(problem: Problem, sharing: Mask, workers: Workers) -> Commo
         return np.concatenate([joiners, np.asarray(of_demands)]).astype(np.int32)
 
     roots = [column(-1, np.where(pays, source, -1)), column(ranked[lowest[joining]], target)]
-    weight = (volume / pairs.volume.mean()) ** 0.5
+    weight = np.sqrt(volume / pairs.volume.mean()).clip(LEAST_WEIGHT, MOST_WEIGHT)
     return Commodities(
         joiners=len(joining),
         start=column(ranked[joining], source),
@@ -85,7 +82,7 @@ def make_commodities(problem: Problem, sharing: Mask, workers: Workers) -> Commo
         high=column(joining, rank[target] + 1),
         volume=np.concatenate([np.zeros(len(joining)), volume]),
         root=np.column_stack(roots).ravel(),
-        weight=np.concatenate([np.full(len(joining), 20), weight.clip(0.03, 30)]).astype("f4"),
+        weight=np.append(np.full(len(joining), JOINER_WEIGHT), weight).astype(np.float32),
         rank=rank,
         row=column(0, row + 1),
         rent_to_goal=table,

@@ -1,7 +1,8 @@
 """The relaxation as a game: commodities look for cheap paths, links for shares that tax them.
 
-Both sides play discounted regret matching (Tammelin 2014; Brown and Sandholm 2019) in single
-precision. Nothing here has to be exact: `claims.settle` and `pricing` turn any state into a proof.
+Both sides play regret matching in single precision: each choice is made in proportion to what it
+would have gained so far. Nothing here has to be exact, because `claims.settle` and `pricing` turn
+any state into a proof.
 """
 
 from typing import NamedTuple
@@ -9,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.arrays import Ints, Singles
-from planner.solver.jit import lean_kernel
+from planner.solver.jit import lean_kernel, uint32
 
 # Keep sums positive and products clear of the slow subnormal numbers.
 LEAST_REGRET = np.float32(1e-12)
 LEAST_FLOW = np.float32(1e-9)
 ZERO = np.float32(0)
+LARGEST_COST = 1e12
 
 
 class Bushes(NamedTuple):
@@ -65,31 +67,27 @@ def move_flows(
     first, usable, top, _, tail, head, rent, regret, chance, flow, mean_flow, share = bushes
     value, total, reach = scratch[0], scratch[1], scratch[2]
     for commodity in range(low, high):
-        begin, end = np.uint32(first[commodity]), np.uint32(usable[commodity])
+        begin, end = uint32(first[commodity]), uint32(usable[commodity])
         if begin == end:
             continue
         for node in range(tail[end - 1] + 1):
             value[node] = total[node] = reach[node] = ZERO
         for e in range(begin, end):
-            cost = (
-                rent[e]
-                + share[np.uint32(2 * e)]
-                + share[np.uint32(2 * e + 1)]
-                + value[np.uint32(head[e])]
-            )
-            flow[e] = cost
-            value[np.uint32(tail[e])] += chance[e] * cost
+            cost = rent[e] + share[uint32(2 * e)] + share[uint32(2 * e + 1)]
+            cost += value[uint32(head[e])]
+            flow[e] = cost  # until the last loop
+            value[uint32(tail[e])] += chance[e] * cost
         for e in range(begin, end):
-            node = np.uint32(tail[e])
+            node = uint32(tail[e])
             regret[e] = max(keep * regret[e] + (value[node] - flow[e]), LEAST_REGRET)
             total[node] += regret[e]
         reach[top[commodity]] = 1
         for back in range(end - begin):
-            e = np.uint32(end - 1 - back)
-            node = np.uint32(tail[e])
+            e = uint32(end - 1 - back)
+            node = uint32(tail[e])
             chance[e] = regret[e] / total[node]
             flow[e] = max(reach[node] * chance[e], LEAST_FLOW)
-            reach[np.uint32(head[e])] += flow[e]
+            reach[uint32(head[e])] += flow[e]
             mean_flow[e] += blend * (flow[e] - mean_flow[e])
 
 
@@ -102,28 +100,27 @@ def move_shares(
     low: int,
     high: int,
     scratch: Singles,
-    keep: np.float32,
     blend: np.float32,
 ) -> None:
     """Shift the buy costs of the links from `low` to `high - 1` towards their heaviest users."""
     first, trees, slot, lane, weight, regret, mean_share, tree_weight, tree_regret = claims
     used, before, after, flows = scratch[0], scratch[1], scratch[2], scratch[3]
     for link in range(low, high):
-        begin, end = np.uint32(first[link]), np.uint32(first[link + 1])
+        begin, end = uint32(first[link]), uint32(first[link + 1])
         for way in range(2 * trees[link]):
             used[way], before[way], after[way] = ZERO, LEAST_REGRET * LEAST_REGRET, ZERO
         for claim in range(begin, end):
-            flows[claim - begin] = bushes.flow[np.uint32(slot[claim] >> 1)]
+            flows[claim - begin] = bushes.flow[uint32(slot[claim] >> 1)]
         for claim in range(begin, end):
-            way = np.uint32(lane[claim])
+            way = uint32(lane[claim])
             used[way] += flows[claim - begin] * regret[claim]
             before[way] += regret[claim]
         for way in range(2 * trees[link]):
             used[way] /= before[way]
         for claim in range(begin, end):
-            way = np.uint32(lane[claim])
+            way = uint32(lane[claim])
             gain = weight[claim] * (flows[claim - begin] - used[way])
-            regret[claim] = max(keep * regret[claim] + gain, LEAST_REGRET)
+            regret[claim] = max(regret[claim] + gain, LEAST_REGRET)
             after[way] += regret[claim]
 
         link_used, total = ZERO, LEAST_REGRET * LEAST_REGRET
@@ -135,12 +132,12 @@ def move_shares(
         total = ZERO
         for tree in range(trees[link]):
             gain = tree_weight[begin + tree] * (used[2 * tree] + used[2 * tree + 1] - link_used)
-            tree_regret[begin + tree] = max(keep * tree_regret[begin + tree] + gain, LEAST_REGRET)
+            tree_regret[begin + tree] = max(tree_regret[begin + tree] + gain, LEAST_REGRET)
             total += tree_regret[begin + tree]
         for way in range(2 * trees[link]):
             part = buy[link] * tree_regret[begin + (way >> 1)] / total
             after[way] = part / max(after[way], LEAST_REGRET)
         for claim in range(begin, end):
-            share = max(regret[claim] * after[np.uint32(lane[claim])], LEAST_REGRET)
-            bushes.share[np.uint32(slot[claim])] = share
+            share = max(regret[claim] * after[uint32(lane[claim])], LEAST_REGRET)
+            bushes.share[uint32(slot[claim])] = share
             mean_share[claim] += blend * (share - mean_share[claim])

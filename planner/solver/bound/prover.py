@@ -8,19 +8,25 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.arrays import Ints, Mask, Singles
-from planner.solver.bound.commodities import make_commodities, sharing_pairs
+from planner.solver.bound.ascent import ascend
+from planner.solver.bound.commodities import USUAL_SHARING_SIZE, make_commodities
 from planner.solver.bound.relaxation import SAFETY, Relaxation
 from planner.solver.clock import ShouldStop
-from planner.solver.designs import completed
-from planner.solver.paths import link_flows, route_pairs
-from planner.solver.problem import Pairs, Problem
+from planner.solver.designs import completed, priced
+from planner.solver.paths import route_pairs
+from planner.solver.problem import Problem
 from planner.solver.workers import ALONE, Workers
 
 # Work is counted in entries times steps. A proof takes about as long as this many steps.
 PROOF_STEPS = 12
 # What Python adds to a step, in entries.
 STEP_OVERHEAD = 700
-JOINER_ROUNDS = 30
+# The joiners play alone at first. Second ends join in early if the game is small, else late.
+JOINER_ROUNDS = 3
+EARLY_ROUND, LATE_ROUND, SMALL_GAME = 10, 60, 60_000
+# Branching begins once the last third of the rounds has closed less than this part of the gap.
+STALLED, LEAST_ROOT_ROUNDS = 0.15, 60
+BRANCH_STEPS, LEAST_BRANCH_ROUNDS, MOST_BRANCH_ROUNDS = 16, 4, 40
 # Open branches keep their parent's game while they hold fewer entries than this in all.
 MOST_KEPT_ENTRIES = 3_000_000
 
@@ -39,16 +45,25 @@ class Prover:
     """`bound` never exceeds the optimum of `problem`."""
 
     def __init__(
-        self, problem: Problem, typical_cost: float, workers: Workers, should_stop: ShouldStop
+        self,
+        problem: Problem,
+        typical_cost: float,
+        workers: Workers,
+        should_stop: ShouldStop,
+        sharing_size: float = USUAL_SHARING_SIZE,
     ) -> None:
-        self.problem = problem
-        sharing = sharing_pairs(problem)
-        self.root = Relaxation(
-            problem.graph, make_commodities(problem, sharing, workers), typical_cost
+        """Past `sharing_size` pairs times sites, only joiners play and demands count rent alone."""
+        graph, pairs = self.problem = problem
+        # With no rent at all, a demand asks for nothing that the joiners do not.
+        has_rent = bool(graph.rent.any())
+        self.is_complete = (
+            not has_rent or len(pairs.volume) * (len(graph.first) - 1) <= sharing_size
         )
-        self.root.paid = _rent_alone(problem, ~sharing, workers, should_stop)
-        # Without every demand in the game, not even a fully decided branch is priced exactly.
-        self.may_branch = bool(sharing.all() or not problem.graph.rent.any())
+        commodities = make_commodities(problem, has_rent and self.is_complete, workers)
+        self.root = Relaxation(graph, commodities, typical_cost)
+        self.root.start_from(ascend(graph, commodities, should_stop))
+        if not self.is_complete:
+            self.root.paid = _rent_alone(problem, workers, should_stop)
         self.root_bounds: list[float] = []
         self.open: list[Branch] = []
         self.is_branching = False
@@ -64,6 +79,22 @@ class Prover:
         return min(self.least_closed, self.open[0].bound if self.open else math.inf)
 
     @property
+    def is_done(self) -> bool:
+        """Whether every branch is closed."""
+        return self.is_branching and not self.open
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether the last round before branching gained next to nothing."""
+        bounds = self.root_bounds
+        return len(bounds) > 1 and bounds[-1] <= bounds[-2] * (1 + 1e-4)
+
+    @property
+    def root_rounds(self) -> int:
+        """The rounds played before branching."""
+        return len(self.root_bounds)
+
+    @property
     def round_work(self) -> int:
         """The least work that `improve` does."""
         return (self.root.entries + STEP_OVERHEAD) * (PROOF_STEPS + self._steps())
@@ -71,7 +102,8 @@ class Prover:
     @property
     def opened(self) -> Singles | None:
         """How far the relaxation builds each link, once the demands have had their say."""
-        return self.root.opened.copy() if len(self.root_bounds) > JOINER_ROUNDS + 5 else None
+        ready = self.is_complete and self.root_rounds >= EARLY_ROUND
+        return self.root.opened.copy() if ready else None
 
     def improve(
         self, work: int, enough: float, lanes: int, workers: Workers, should_stop: ShouldStop
@@ -79,9 +111,11 @@ class Prover:
         """Spend about `work`, or stop once the bound is `enough`. Designs met go to `found`."""
         while work > 0 and self.bound < enough and not should_stop():
             if not self.is_branching:
+                if self.is_stuck and not self.is_complete:
+                    return
                 work -= self.round_work
                 self.play_root(workers, should_stop)
-                if self.may_branch and self._has_stalled(enough):
+                if self.is_complete and self._has_stalled(enough):
                     self.is_branching = True
                     self._split(self.root, Branch(self.root.bound, 0, (), (), None))
             elif self.open:
@@ -90,27 +124,26 @@ class Prover:
                 return
 
     def play_root(self, workers: Workers, should_stop: ShouldStop) -> None:
-        """One round on the whole problem. Joiners play alone at first: they are quick."""
-        rounds = len(self.root_bounds)
+        """One round on the whole problem."""
+        rounds = self.root_rounds
         if rounds == JOINER_ROUNDS:
             self.root.admit_demands()
-        if rounds == JOINER_ROUNDS + 30:
+        if rounds >= (EARLY_ROUND if self.root.entries < SMALL_GAME else LATE_ROUND):
             self.root.admit_start_trees()
-        if rounds != JOINER_ROUNDS:
+        if rounds not in (0, JOINER_ROUNDS):
             self.root.play(self._steps(), workers, should_stop)
         self.root.prove(workers, should_stop)
         self.root_bounds.append(self.root.bound)
 
     def _steps(self) -> int:
-        rounds = len(self.root_bounds) - JOINER_ROUNDS
-        return 12 if rounds < 0 else min(2 * rounds, 12 + rounds // 20)
+        rounds = self.root_rounds - JOINER_ROUNDS
+        return 12 if rounds < 0 else min(2 * rounds, 8 + rounds // 20)
 
     def _has_stalled(self, enough: float) -> bool:
-        """Whether the last third of the rounds closed little of what remains."""
         bounds = self.root_bounds
-        if len(bounds) < JOINER_ROUNDS + 60:
+        if len(bounds) < LEAST_ROOT_ROUNDS:
             return False
-        return bounds[-1] - bounds[2 * len(bounds) // 3] < 0.15 * (enough - bounds[-1])
+        return bounds[-1] - bounds[2 * len(bounds) // 3] < STALLED * (enough - bounds[-1])
 
     def _branch(self, enough: float, lanes: int, workers: Workers, should_stop: ShouldStop) -> int:
         branches = [heapq.heappop(self.open) for _ in range(min(lanes, len(self.open)))]
@@ -140,7 +173,7 @@ class Prover:
             self.least_closed = min(self.least_closed, game.bound)
             return
         doubt = np.minimum(opened, 1 - opened).clip(0) + 1e-3 * opened
-        link = int(np.argmax(np.where(undecided, buy**1 * doubt, -1)))
+        link = int(np.argmax(np.where(undecided, buy * doubt, -1)))
         kept = game if len(self.open) * game.entries < MOST_KEPT_ENTRIES else None
         for built, closed in (((link,), ()), ((), (link,))):
             decisions = (branch.built + built, branch.closed + closed)
@@ -158,22 +191,21 @@ def _ints(links: tuple[int, ...]) -> Ints:
 
 def _play_branch(game: Relaxation, enough: float, should_stop: ShouldStop) -> int:
     """Play until the branch is ruled out or looks unlikely to be. Returns the work done."""
-    proved, steps = [game.prove(ALONE, should_stop)], 16
-    while game.bound < enough and not should_stop():
-        game.play(steps, ALONE, should_stop)
+    proved = [game.prove(ALONE, should_stop)]
+    while game.bound < enough and len(proved) < MOST_BRANCH_ROUNDS and not should_stop():
+        game.play(BRANCH_STEPS, ALONE, should_stop)
         proved.append(game.prove(ALONE, should_stop))
-        if len(proved) > 5:
-            gain = proved[-1] - proved[-3]
-            if gain * 3 <= enough - proved[-1] or len(proved) > 40:
-                break
-    return len(proved) * (game.entries + STEP_OVERHEAD) * (steps + PROOF_STEPS)
+        if (
+            len(proved) > LEAST_BRANCH_ROUNDS
+            and 3 * (proved[-1] - proved[-3]) <= enough - proved[-1]
+        ):
+            break
+    return len(proved) * (game.entries + STEP_OVERHEAD) * (BRANCH_STEPS + PROOF_STEPS)
 
 
-def _rent_alone(problem: Problem, which: Mask, workers: Workers, should_stop: ShouldStop) -> float:
-    """The least rent that these pairs can pay, or 0 if there is no time to find it."""
-    graph = problem.graph._replace(buy=np.zeros(len(problem.graph.buy)))
-    pairs = Pairs(*(column[which] for column in problem.pairs))
-    routes = route_pairs(graph, pairs, workers, should_stop) if graph.rent.any() else None
-    if routes is None:
-        return 0.0
-    return float((link_flows(routes, pairs, len(graph.rent)) * graph.rent).sum()) * SAFETY
+def _rent_alone(problem: Problem, workers: Workers, should_stop: ShouldStop) -> float:
+    """The least rent that the pairs can pay, or 0 if there is no time to find it."""
+    graph, pairs = problem
+    free = Problem(graph._replace(buy=np.zeros(len(graph.buy))), pairs)
+    routes = route_pairs(*free, workers, should_stop)
+    return priced(free, routes).cost * SAFETY if routes else 0.0

@@ -2,75 +2,98 @@
 
 import copy
 import math
-from collections.abc import Callable
+from collections import deque
+from functools import partial
 
 import numpy as np
 
-from planner.model.arrays import Floats, Ints
+from planner.model.arrays import Floats, Ints, Singles
 from planner.solver.bound import claims as claiming
+from planner.solver.bound.ascent import Payments
+from planner.solver.bound.bushes import Bench, Draft, Priced, carry_entries, make_bench, make_bushes
 from planner.solver.bound.commodities import Commodities
-from planner.solver.bound.game import Bushes, move_flows, move_shares
-from planner.solver.bound.pricing import Bench, Draft, Priced, carry_entries, make_bench, price
+from planner.solver.bound.game import LARGEST_COST, move_flows, move_shares
+from planner.solver.bound.pricing import price
+from planner.solver.clock import ShouldStop
 from planner.solver.problem import Graph
-from planner.solver.workers import Workers
+from planner.solver.workers import ALONE, Workers
 
 # Far more than rounding can add to sums of non-negative doubles of any length met here.
 SAFETY = 1 - 1e-10
 # The game's unit: a good design costs about this much, which keeps singles in range.
 GAME_COST = 1e6
+# Step t weighs about t to this power in the means, and in the flows' regrets.
+MEAN_POWER, REGRET_POWER = 8, 7
+# After a change of the game, the means move as they would at this step.
+RESTART_STEP = 30
+# How many steps' regret the first shares start with, within a tree and between trees.
+FIRST_REGRET, FIRST_TREE_REGRET = 15, 5
 DRAFT_ROOM = 100_000
+# Site visits between two looks at the clock.
+BATCH_WORK = 1_000_000
 
 
 class Relaxation:
-    """`bound` never exceeds the cost of a design, counting only the commodities' rent."""
+    """`bound` never exceeds `paid` plus a design's buy cost and its commodities' rent.
+
+    `opened` says how far each link is built, from 0 to 1.
+    """
 
     def __init__(self, graph: Graph, commodities: Commodities, typical_cost: float) -> None:
         self.graph, self.commodities = graph, commodities
-        self.unit = GAME_COST / typical_cost
-        self.bound = 0.0
-        self.paid = 0.0
+        self.bound = self.paid = 0.0
         self.opened = np.zeros(len(graph.buy), dtype=np.float32)
-        self.steps = 0
-        self.playing = commodities.joiners
-        nothing = np.zeros(len(commodities.start), dtype=np.int32)
-        self.bushes = _make_bushes(Priced(np.zeros(0), nothing, nothing, nothing), [])
-        self.claims = claiming.no_claims(len(graph.buy))
-        self._benches: list[Bench] = []
+        self._unit = GAME_COST / typical_cost
+        self._step = RESTART_STEP
+        self._playing = commodities.joiners
+        self._bushes = make_bushes(self._nothing_priced(), [])
+        self._claims = claiming.no_claims(len(graph.buy))
+        self._benches: deque[Bench] = deque()
         payers = np.argsort(commodities.root, kind="stable").astype(np.int32)
         self._all_payers = payers[commodities.root[payers] >= 0]
         self._payers = self._all_payers[self._all_payers & 1 == 1]
-        self.fade = 1
 
     @property
     def entries(self) -> int:
         """The size of the game, to which the time of a step is proportional."""
-        return len(self.bushes.arc)
+        return len(self._bushes.arc)
+
+    def start_from(self, paid: Payments) -> None:
+        """Begin with these shares for the joiners."""
+        priced, zeros = self._nothing_priced(), np.zeros_like(paid.arc)
+        priced.entries[:] = np.bincount(paid.joiner, minlength=len(priced.entries))
+        self._adopt(priced, [Draft(paid.arc, zeros, zeros, zeros - 1)], ALONE)
+        claims, entry = self._claims, self._claims.slot >> 1
+        claims.mean_share[:] = self._bushes.share[claims.slot] = self._in_game(paid.amount[entry])
+        part = paid.amount[entry] / self.graph.buy[paid.arc[entry] >> 1]
+        claims.regret[:] += FIRST_REGRET * claims.weight * part
+        claims.tree_regret[:] += FIRST_TREE_REGRET * claims.tree_weight
 
     def admit_demands(self) -> None:
         """Let the demands play, beside the joiners."""
-        if self.playing < len(self.commodities.start):
-            self.playing = len(self.commodities.start)
-            self.steps = min(self.steps, 10)
+        if self._playing < len(self.commodities.start):
+            self._playing, self._step = len(self.commodities.start), RESTART_STEP
 
     def admit_start_trees(self) -> None:
         """Let demands pay through the trees of both their ends: stronger in the end, but slower."""
         self._payers = self._all_payers
 
     def restricted(self, root: "Relaxation", built: Ints, closed: Ints) -> "Relaxation":
-        """A copy for those designs of `root` that hold the links `built` and none of `closed`."""
+        """A copy for those designs of `root` that hold the links `built` and none of `closed`.
+
+        It shares this one's game until its first `prove`, and must not `play` before that.
+        """
         other = copy.copy(self)
         buy, rent = root.graph.buy.copy(), root.graph.rent.copy()
         other.paid = root.paid + math.fsum(buy[built].tolist())
         buy[built], rent[closed] = 0.0, np.inf
         other.graph = self.graph._replace(buy=buy, rent=rent)
-        other.opened = self.opened.copy()
-        other.steps = 40
-        other.fade = 1 if self is root else 1
+        other.opened, other._step = self.opened.copy(), 2 * RESTART_STEP
         return other
 
-    def play(self, steps: int, workers: Workers, should_stop: Callable[[], bool]) -> None:
+    def play(self, steps: int, workers: Workers, should_stop: ShouldStop) -> None:
         """Improve the shares on the present bushes."""
-        bushes, claims, buy = self.bushes, self.claims, self._game_buy()
+        bushes, claims, buy = self._bushes, self._claims, self._in_game(self.graph.buy)
         width = max(len(self.graph.first), 2 * int(np.diff(claims.first).max(initial=0)))
         by_commodity, by_link = (
             [(*span, np.empty((4, width), dtype=np.float32)) for span in workers.slices(first)]
@@ -79,93 +102,77 @@ class Relaxation:
         for _ in range(steps):
             if should_stop():
                 return
-            self.steps += 1
-            q = 8
-            blend = np.float32((q + 1) / (self.steps + q))
-            kf = np.float32(max(0.5, 1 - 8 / self.steps**1))
-            ks = np.float32(max(0.5, 1 - 0 / self.steps))
-            workers.map(lambda job: move_flows(bushes, *job, kf, blend), by_commodity)
-            workers.map(
-                lambda job: move_shares(bushes, claims, buy, self.opened, *job, ks, blend), by_link
+            self._step += 1
+            blend = np.float32((MEAN_POWER + 1) / (self._step + MEAN_POWER))
+            keep = np.float32(1 - REGRET_POWER / self._step)
+            workers.run(partial(move_flows, bushes, *job, keep, blend) for job in by_commodity)
+            workers.run(
+                partial(move_shares, bushes, claims, buy, self.opened, *job, blend)
+                for job in by_link
             )
 
-    def prove(self, workers: Workers, should_stop: Callable[[], bool]) -> float:
+    def prove(self, workers: Workers, should_stop: ShouldStop) -> float:
         """Return what the mean shares prove, and grow the bushes where they leak."""
-        count, shares = len(self.commodities.start), self._settled_shares(workers)
-        c = self.commodities
-        rent_alone = c.volume * c.rent_to_goal[c.row, c.start]
-        priced = Priced(rent_alone, *(np.zeros(count, dtype=np.int32) for _ in range(3)))
-
-        def price_span(span: tuple[int, int]) -> list[Draft] | None:
-            (low, high), drafts = span, []
-            try:
-                bench = self._benches.pop()
-            except IndexError:
-                bench = make_bench(self.graph)
-            while low < high and not should_stop():
-                draft = Draft(*np.empty((4, len(bench.share) + DRAFT_ROOM), dtype=np.int32))
-                state = (self.graph, self.commodities, self.bushes, shares, bench, priced)
-                low, written = price(*state, draft, low, high)
-                drafts.append(Draft(*(column[:written].copy() for column in draft)))
-            self._benches.append(bench)
-            return drafts if low == high else None
-
-        batch = max(8, min(1_000_000 // len(self.graph.first), count // 16 + 1000))
-        spans = [(low, min(low + batch, self.playing)) for low in range(0, self.playing, batch)]
-        drafts = workers.map(price_span, spans)
-        if None in drafts:
+        priced, shares = self._nothing_priced(), self._settled_shares(workers)
+        batch = max(8, BATCH_WORK // len(self.graph.first))
+        batches = workers.run(
+            partial(self._price, priced, shares, low, min(low + batch, self._playing), should_stop)
+            for low in range(0, self._playing, batch)
+        )
+        if None in batches:
             return 0.0
         proved = (self.paid + math.fsum(priced.cost.tolist())) * SAFETY
         self.bound = max(self.bound, proved)
-        if self.bound < math.inf:
-            self._adopt(priced, [draft for some in drafts for draft in some or []], workers)
-        if self.fade != 1:
-            self.claims.regret[:] *= self.fade
-            self.claims.tree_regret[:] *= self.fade
-            self.fade = 1
+        if proved < math.inf:
+            self._adopt(priced, [draft for drafts in batches for draft in drafts or []], workers)
         return proved
 
-    def _game_buy(self) -> np.ndarray:
-        return np.minimum(self.graph.buy * self.unit, 1e12).astype(np.float32)
+    def _nothing_priced(self) -> Priced:
+        """Commodities without bushes, which pay rent alone."""
+        every = self.commodities
+        rent = every.volume * every.rent_to_goal[every.row, every.start]
+        return Priced(rent, *np.zeros((3, len(rent)), dtype=np.int32))
+
+    def _in_game(self, costs: Floats) -> Singles:
+        return np.minimum(costs * self._unit, LARGEST_COST).astype(np.float32)
 
     def _settled_shares(self, workers: Workers) -> Floats:
-        claims, shares = self.claims, np.zeros(2 * self.entries)
+        claims, shares = self._claims, np.zeros(2 * self.entries)
         lanes = 2 * int(claims.trees.max(initial=0))
-        workers.map(
-            lambda span: claiming.settle(claims, self.graph.buy, *span, np.empty(lanes), shares),
-            workers.slices(claims.first),
+        workers.run(
+            partial(claiming.settle, claims, self.graph.buy, *span, np.empty(lanes), shares)
+            for span in workers.slices(claims.first)
         )
         return shares
 
+    def _price(
+        self, priced: Priced, shares: Floats, low: int, high: int, should_stop: ShouldStop
+    ) -> list[Draft] | None:
+        try:
+            bench = self._benches.pop()
+        except IndexError:
+            bench = make_bench(self.graph)
+        state, drafts = (self.graph, self.commodities, self._bushes, shares, bench, priced), []
+        while low < high and not should_stop():
+            draft = Draft(*np.empty((4, len(bench.share) + DRAFT_ROOM), dtype=np.int32))
+            low, written = price(*state, draft, low, high)
+            drafts.append(Draft(*(column[:written].copy() for column in draft)))
+        self._benches.append(bench)
+        return drafts if low == high else None
+
     def _adopt(self, priced: Priced, drafts: list[Draft], workers: Workers) -> None:
-        bushes = _make_bushes(priced, drafts)
+        """Replace the game by one on the new bushes. The old arrays stay as they are."""
+        bushes, every = make_bushes(priced, drafts), self.commodities
         was = np.concatenate([draft.was for draft in drafts])
         moved = np.full(self.entries, -1, dtype=np.int32)
-        buy, rent, volume = self._game_buy(), self.graph.rent * self.unit, self.commodities.volume
-        workers.map(
-            lambda span: carry_entries(self.bushes, bushes, was, moved, volume, buy, rent, *span),
-            workers.slices(bushes.first),
+        buy, rent = self._in_game(self.graph.buy), self.graph.rent * self._unit
+        workers.run(
+            partial(carry_entries, self._bushes, bushes, was, moved, every.volume, buy, rent, *span)
+            for span in workers.slices(bushes.first)
         )
-        count = np.zeros(len(rent), dtype=np.int32)
-        claiming.count_claims(bushes, self._payers, buy, count)
-        claims = claiming.no_claims(len(rent), int(count.sum()))
-        np.cumsum(count, out=claims.first[1:])
-        claiming.deal_claims(bushes, self._payers, buy, claims, claims.first.copy())
-        workers.map(
-            lambda span: claiming.carry_claims(self.claims, claims, self.commodities, moved, *span),
-            workers.slices(claims.first),
+        claims = claiming.index_claims(bushes, self._payers, buy)
+        workers.run(
+            partial(claiming.carry_claims, self._claims, claims, every, moved, *span)
+            for span in workers.slices(claims.first)
         )
-        self.bushes, self.claims = bushes, claims
-
-
-def _make_bushes(priced: Priced, drafts: list[Draft]) -> Bushes:
-    first = np.concatenate([[0], np.cumsum(priced.entries)]).astype(np.int32)
-    nothing = np.empty(0, dtype=np.int32)
-    return Bushes(
-        first,
-        first[:-1] + priced.usable,
-        priced.top,
-        *(np.concatenate([nothing, *(draft[column] for draft in drafts)]) for column in range(3)),
-        *(np.zeros(first[-1], dtype=np.float32) for _ in range(5)),
-        np.zeros(2 * first[-1], dtype=np.float32),
-    )
+        self._bushes, self._claims = bushes, claims

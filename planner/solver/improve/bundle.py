@@ -11,9 +11,9 @@ import numpy as np
 
 from planner.model.arrays import Floats, Ints, Longs
 from planner.solver.heap import pop, push
-from planner.solver.improve.corridors import Corridors, best_offer
+from planner.solver.improve.corridors import Corridors, best_offer, has_choice
 from planner.solver.improve.state import State, chance, reroute
-from planner.solver.jit import inner_kernel
+from planner.solver.jit import inner_kernel, int32, int64, uint32
 from planner.solver.paths import Search, make_search
 from planner.solver.problem import Pairs
 
@@ -64,7 +64,7 @@ def make_bundle(corridors: Corridors, pairs: Pairs) -> Bundle:
 @inner_kernel
 def gather(state: State, bundle: Bundle, first: int, second: int, third: int) -> int:
     """Make the pairs that use all three corridors the members, and return their number."""
-    count = np.int64(0)
+    count = int64(0)
     for word in range(state.users.shape[1]):
         bits = state.users[first, word] & state.users[second, word] & state.users[third, word]
         pair = 64 * word
@@ -83,7 +83,7 @@ def gather(state: State, bundle: Bundle, first: int, second: int, third: int) ->
 def _extra(corridors: Corridors, state: State, bundle: Bundle, corridor: int, flow: float) -> float:
     """What `flow` adds to the cost of a corridor that the bundle has left."""
     rest = paid = 0.0
-    if state.count[corridor] > bundle.taken_count[corridor]:
+    if state.crossing[corridor] > bundle.taken_count[corridor]:
         rest = max(state.flow[corridor] - bundle.taken[corridor], 0.0)
         before = best_offer(corridors, corridor, rest)
         paid = corridors.buy[before] + corridors.rent[before] * rest
@@ -118,7 +118,7 @@ def _grow_trees(pairs: Pairs, state: State, bundle: Bundle, count: int, pivot: i
             side = (route[at] & 1) ^ after
             node = bundle.nodes[side]
             for step in range(1, hops - at if after else at + 1):
-                up = route[at + step] ^ 1 if after else route[at - step] ^ 0
+                up = route[at + step] ^ 1 if after else route[at - step]
                 node = 2 * state.arc_tail[up] + side
                 if bundle.in_tree[node] != stamp:
                     bundle.nodes[nodes], bundle.in_tree[node], bundle.up[node] = node, stamp, up
@@ -158,13 +158,13 @@ def find_bridge(
     keys, items, stamps = search.keys, search.items, search.stamp
     stamps[0] += 1
     stamp, volume = stamps[0], _grow_trees(pairs, state, bundle, count, pivot)
-    near = np.int64(chance(state) < 0.5)
-    size, lowest = np.int64(0), 0.0
+    near = int64(chance(state) < 0.5)
+    size, lowest = int64(0), 0.0
     for index in range(bundle.found[NODES]):
         node = bundle.nodes[index]
         label[node] = 0.0
         if index >= 2:
-            corridor, below = np.int64(bundle.up[node] >> 1), bundle.volume[node]
+            corridor, below = int64(bundle.up[node] >> 1), bundle.volume[node]
             label[node] = label[2 * state.arc_tail[bundle.up[node] ^ 1] + (node & 1)]
             if bundle.ends[node] > 0:
                 label[node] -= _extra(corridors, state, bundle, corridor, below)
@@ -172,12 +172,12 @@ def find_bridge(
                 label[node] += _extra(corridors, state, bundle, corridor, max(volume - below, 0.0))
         if node & 1 == near:
             distance[node >> 1], via[node >> 1], seen[node >> 1] = label[node], -1, stamp
-            size = push(keys, items, size, label[node], np.int32(node >> 1))
+            size = push(keys, items, size, label[node], int32(node >> 1))
         else:
             lowest = min(lowest, label[node])
 
     present = _extra(corridors, state, bundle, pivot, volume)
-    best, meeting, salt = present + allowance, -1, np.uint32(chance(state) * 2.0**32)
+    best, meeting, salt = present + allowance, -1, uint32(chance(state) * 2.0**32)
     while size and keys[0] + lowest < best:
         site = items[0]
         size = pop(keys, items, size)
@@ -188,31 +188,31 @@ def find_bridge(
         if bundle.in_tree[far] == stamp and here + label[far] < best:
             best, meeting = here + label[far], site
         bundle.work[0] += 8 + graph.first[site + 1] - graph.first[site]
-        for arc in range(np.uint32(graph.first[site]), np.uint32(graph.first[site + 1])):
-            neighbour, link = np.uint32(graph.arc_head[arc]), np.uint32(graph.arc_link[arc])
+        for arc in range(uint32(graph.first[site]), uint32(graph.first[site + 1])):
+            neighbour, link = uint32(graph.arc_head[arc]), uint32(graph.arc_link[arc])
             if settled[neighbour] == stamp or link == pivot:
                 continue
-            unpaid = state.count[link] == bundle.taken_count[link]
+            unpaid = state.crossing[link] == bundle.taken_count[link]
             scale = discount
             if unpaid:
-                mixed = np.uint32((link ^ salt) * np.uint32(0x9E3779B1))
-                mixed = np.uint32((mixed ^ (mixed >> np.uint32(15))) * np.uint32(0x85EBCA6B))
+                mixed = uint32((link ^ salt) * uint32(0x9E3779B1))
+                mixed = uint32((mixed ^ (mixed >> uint32(15))) * uint32(0x85EBCA6B))
                 scale *= 1 + noise * (mixed / 2.0**31 - 1)
-            if corridors.first[link + 1] - corridors.first[link] == 1:
+            if not has_choice(corridors, int64(link)):
                 step = volume * graph.rent[link] + unpaid * scale * graph.buy[link]
             else:
-                step = scale * _extra(corridors, state, bundle, np.int64(link), volume / scale)
+                step = scale * _extra(corridors, state, bundle, int64(link), volume / scale)
             if here + step + lowest < best and (
                 seen[neighbour] != stamp or here + step < distance[neighbour]
             ):
                 distance[neighbour], via[neighbour], seen[neighbour] = here + step, link, stamp
-                size = push(keys, items, size, here + step, np.int32(neighbour))
+                size = push(keys, items, size, here + step, int32(neighbour))
 
     change = np.inf
     if meeting >= 0:
         change, hops, site = label[2 * meeting + 1 - near] - present, 0, meeting
         while via[site] >= 0:
-            change += _extra(corridors, state, bundle, np.int64(via[site]), volume)
+            change += _extra(corridors, state, bundle, int64(via[site]), volume)
             bundle.bridge[hops] = 2 * via[site] + (graph.tail[via[site]] != site)
             site = state.arc_tail[bundle.bridge[hops] ^ 1]
             hops += 1
@@ -236,17 +236,17 @@ def cross_bridge(
     """Send the members through their trees and over the bridge just found."""
     path, hops = state.path, bundle.found[BRIDGE_HOPS]
     for member in range(count):
-        pair = np.int64(bundle.members[member])
+        pair = int64(bundle.members[member])
         source_side = 1 - bundle.forward[member]
         entry, leave = bundle.found[BRIDGE_START], bundle.found[BRIDGE_END]
         along = entry & 1 == source_side
         if not along:
             entry, leave = leave, entry
-        start = np.int64(2 * pairs.source[pair] + source_side)
-        length = _through_tree(state, bundle, start, entry, np.int64(0))
+        start = int64(2 * pairs.source[pair] + source_side)
+        length = _through_tree(state, bundle, start, entry, int64(0))
         for hop in range(hops):
             path[length + hop] = bundle.bridge[hop] if along else bundle.bridge[hops - 1 - hop] ^ 1
-        end = np.int64(2 * pairs.target[pair] + 1 - source_side)
+        end = int64(2 * pairs.target[pair] + 1 - source_side)
         length = _through_tree(state, bundle, leave, end, length + hops)
         bundle.work[0] += 4 * length
         reroute(corridors, pairs, state, pair, length)

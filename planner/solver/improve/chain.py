@@ -1,10 +1,12 @@
 """One run of annealing, from warm to cold."""
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from planner.solver.improve.anneal import anneal
+from planner.model.arrays import Ints
+from planner.solver.clock import ShouldStop
+from planner.solver.improve.anneal import Stage, anneal
 from planner.solver.improve.bundle import make_bundle
 from planner.solver.improve.corridors import Corridors
 from planner.solver.improve.state import load_routes, make_state, routes_of
@@ -13,30 +15,54 @@ from planner.solver.problem import Pairs
 
 # Work between two looks at the clock: some tens of milliseconds.
 STAGE_WORK = 4_000_000
+LEAST_STAGES = 10
+COLD_PART = 0.08
+
+
+class Schedule(NamedTuple):
+    """How a chain runs."""
+
+    work: int
+    warmth: float  # the first temperature, over the mean buy cost of the corridors in use
+    compound: float
+    seed: int
+
+
+class Style(NamedTuple):
+    """What a kind of chain draws its schedules from."""
+
+    warmest: float
+    compound: float
+
+
+def draw_schedule(work: int, rng: np.random.Generator, style: Style) -> Schedule:
+    """No one setting suits trees and meshes, fresh and polished designs, so each chain draws."""
+    warmth, compound = style.warmest * 0.1 ** rng.random(), style.compound * rng.uniform(0.6, 1.4)
+    return Schedule(work, warmth, compound, int(rng.integers(2**62)))
 
 
 def run_chain(
     corridors: Corridors,
     pairs: Pairs,
     routes: Routes,
-    work: int,
-    warmth: float,
-    seed: int,
-    should_stop: Callable[[], bool],
+    schedule: Schedule,
+    should_stop: ShouldStop,
+    pivots: Ints | None = None,
 ) -> tuple[Routes, float]:
-    """Anneal `routes`, and return the new ones with their cost, which may be higher.
-
-    The first temperature is `warmth` times the mean buy cost of the corridors in use.
-    """
-    state = make_state(corridors, pairs, int(np.diff(routes.first).max()), seed)
+    """Anneal `routes`, and return the new ones with their cost, which may be higher."""
+    state = make_state(corridors, pairs, int(np.diff(routes.first).max()), schedule.seed)
     bundle = make_bundle(corridors, pairs)
     load_routes(corridors, pairs, state, routes)
-    heat = warmth * float(corridors.buy[state.offer[state.count > 0]].mean())
-    stages = max(10, work // STAGE_WORK)
-    P = np.r_[np.cumsum([0.1, 0.1, 0.02, 0.15]), 0.3, 0.7, 0.1]
+    if pivots is None or not len(pivots):
+        pivots = np.arange(len(state.crossing), dtype=np.int32)
+    heat = schedule.warmth * float(corridors.buy[state.offer[state.crossing > 0]].mean())
+    stages = max(LEAST_STAGES, schedule.work // STAGE_WORK)
     for stage in range(1, stages + 1):
         if should_stop():
             break
-        cooled = max(0.0, 1 - stage / (0.92 * stages)) ** 1
-        anneal(corridors, pairs, state, bundle, work * stage // stages, heat * cooled, P)
+        left = max(0.0, 1 - stage / stages / (1 - COLD_PART))
+        until = schedule.work * stage // stages
+        anneal(
+            corridors, pairs, state, bundle, Stage(until, heat * left, schedule.compound, pivots)
+        )
     return routes_of(state), float(state.cost.sum())

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.arrays import Floats, Ints, Longs, Mask
-from planner.solver.jit import inner_kernel
+from planner.solver.jit import inner_kernel, int64
 from planner.solver.problem import Graph, make_graph
 
 
@@ -27,8 +27,8 @@ def make_corridors(offers: Graph) -> Corridors:
     first = np.flatnonzero(is_first)
     columns = (offers.tail, offers.head, offers.buy, offers.rent)
     graph = make_graph(len(offers.first) - 1, *(column[first] for column in columns))
-    first = np.append(first, len(offers.buy)).astype(np.int32)
-    return Corridors(graph, first, offers.buy, offers.rent)
+    bounds = np.append(first, len(offers.buy)).astype(np.int32)
+    return Corridors(graph, bounds, offers.buy, offers.rent)
 
 
 def some_corridors(corridors: Corridors, own: Longs, graph: Graph) -> Corridors:
@@ -79,4 +79,10 @@ def best_offer(corridors: Corridors, corridor: int, flow: float) -> int:
     for offer in range(best + 1, corridors.first[corridor + 1]):
         if buy[offer] + rent[offer] * flow < buy[best] + rent[best] * flow:
             best = offer
-    return np.int64(best)
+    return int64(best)
+
+
+@inner_kernel
+def has_choice(corridors: Corridors, corridor: int) -> bool:
+    """Whether the corridor has more than one offer."""
+    return bool(corridors.first[corridor + 1] - corridors.first[corridor] > 1)

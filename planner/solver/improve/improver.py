@@ -8,21 +8,29 @@ import numpy as np
 from planner.model.arrays import Mask, Singles
 from planner.solver.clock import ShouldStop, never
 from planner.solver.designs import Design, completed, route_over
-from planner.solver.improve.chain import run_chain
+from planner.solver.improve.candidates import anneal_among, trunk_candidates
+from planner.solver.improve.chain import Style, draw_schedule, run_chain
 from planner.solver.improve.corridors import (
     Corridors,
     cheapest_offers,
     corridor_costs,
     corridor_of_offer,
     make_corridors,
-    some_corridors,
 )
+from planner.solver.improve.hints import likely_offers, rounded_design
 from planner.solver.improve.regions import draw_regions, improve_regions
 from planner.solver.paths import Routes, link_flows
-from planner.solver.problem import Pairs, Problem, subgraph
+from planner.solver.problem import Pairs, Problem
 from planner.solver.workers import ALONE, Workers
 
 Job = Callable[[], Design | None]
+
+WHOLE_STYLE = Style(warmest=0.5, compound=0.3)
+TRUNK_STYLE = Style(warmest=0.2, compound=0.6)
+REGION_STYLE = Style(warmest=0.8, compound=0.15)
+REGION_CORRIDORS = (50, 200)
+# The share of chains that keep to the bound's hints, and of those, that start from its design.
+HINTED, RESTARTED = 0.75, 0.6
 
 
 class Improver:
@@ -33,7 +41,6 @@ class Improver:
         self.corridors = make_corridors(problem.graph)
         self.rng = np.random.default_rng(seed)
         self.best = self.over_corridors(first)
-        self.sweeps = 0
 
     @property
     def chosen(self) -> Mask:
@@ -66,26 +73,60 @@ class Improver:
     ) -> list[Job]:
         """Jobs that anneal the whole design, from the best one or from the bound's hints."""
         return [
-            partial(self._chain, self.best, opened, work, rng, should_stop)
+            partial(self._chain, self.chosen, opened, work, rng, should_stop)
             for rng in self.rng.spawn(count)
         ]
 
-    def sweep(self, work: int, workers: Workers, should_stop: ShouldStop) -> None:
-        """Anneal the best design in regions, of another size each time."""
-        graph, best = self.corridors.graph, self.best
-        sizes = [size for size in (2500, 400, 60) if size < self.size / 1.5]
-        if not sizes:
+    def move_trunks(
+        self,
+        lanes: int,
+        work: int,
+        opened: Singles | None,
+        workers: Workers,
+        should_stop: ShouldStop,
+    ) -> None:
+        """Anneal zones of the best design side by side, each seeing all routes, and merge them."""
+        graph, chosen = self.corridors.graph, self.chosen
+        corridor = corridor_of_offer(self.corridors)
+        zones = draw_regions(graph, self.best.flow, lanes, self.rng)[graph.tail][corridor]
+        flow = chosen * self.best.flow[corridor]
+
+        def anneal_zone(job: tuple[int, np.random.Generator]) -> Mask | None:
+            zone, rng = zones == job[0] % (zones.max() + 1), job[1]
+            if opened is not None and rng.random() < HINTED:
+                candidates = likely_offers(self.corridors, opened, rng)
+            else:
+                candidates = trunk_candidates(self.problem.graph, flow, zone, rng, should_stop)
+            schedule = draw_schedule(work // lanes, rng, TRUNK_STYLE)
+            return anneal_among(self.problem, candidates, chosen, zone, schedule, should_stop)
+
+        results = workers.map(anneal_zone, enumerate(self.rng.spawn(lanes)))
+        designs = [design for design in results if design is not None]
+        if not designs:
             return
-        size = sizes[self.sweeps % len(sizes)]
-        self.sweeps += 1
-        region = draw_regions(graph, best.flow, size, self.rng)
-        seed, warmth = int(self.rng.integers(2**62)), self._warmth(self.rng)
+        # A link changes if any zone changed it.
+        merged = chosen ^ np.any([design != chosen for design in designs], axis=0)
+        before = self.best.cost
+        self.offer(self.routed(completed(self.problem, merged), workers, should_stop))
+        if self.best.cost >= before:
+            for design in workers.map(lambda one: self.routed(one, ALONE, should_stop), designs):
+                self.offer(design)
+
+    def sweep(self, work: int, workers: Workers, should_stop: ShouldStop) -> None:
+        """Anneal the best design in small regions."""
+        best, size = self.best, self.size
+        count = round(size / self.rng.uniform(*REGION_CORRIDORS))
+        if count < 2:
+            return
+        region = draw_regions(self.corridors.graph, best.flow, count, self.rng)
+        schedule = draw_schedule(work, self.rng, REGION_STYLE)
 
         def improve(
             index: int, part: Corridors, pairs: Pairs, routes: Routes
         ) -> tuple[Routes, float]:
-            share = work * len(np.unique(routes.links)) // self.size
-            return run_chain(part, pairs, routes, share, warmth, seed + index, should_stop)
+            share = work * len(np.unique(routes.links)) // size
+            own = schedule._replace(work=share, seed=schedule.seed + index)
+            return run_chain(part, pairs, routes, own, should_stop)
 
         pairs = self.problem.pairs
         routes = improve_regions(
@@ -93,43 +134,22 @@ class Improver:
         )
         self.offer(self._priced(routes))
 
-    def _warmth(self, rng: np.random.Generator) -> float:
-        return float(0.05 * 10 ** rng.random())
-
     def _chain(
         self,
-        best: Design,
+        start: Mask,
         opened: Singles | None,
         work: int,
         rng: np.random.Generator,
         should_stop: ShouldStop,
     ) -> Design | None:
-        start: Design | None = best
-        allowed = np.ones(len(best.flow), dtype=np.bool_)
-        warmth = self._warmth(rng)
-        if opened is not None and rng.random() < 0.75:
-            free = self.problem.graph.buy == 0
-            if rng.random() < 0.5:
-                chosen = free | (opened > rng.uniform(0.3, 0.7))
-                dearness = (1.001 - opened.clip(0, 1)) * rng.uniform(0.7, 1.3, len(opened))
-                start = self.routed(completed(self.problem, chosen, dearness), ALONE, should_stop)
-                warmth *= 0.5
-            if start is None:
-                return None
-            likely = np.logical_or.reduceat(free | (opened > 0.01), self.corridors.first[:-1])
-            allowed = likely | (best.flow > 0) | (start.flow > 0)
-        assert start is not None
-        own = np.flatnonzero(allowed)
-        part = some_corridors(self.corridors, own, subgraph(self.corridors.graph, own))
-        routes = Routes(
-            start.routes.first, (np.cumsum(allowed, dtype=np.int32) - 1)[start.routes.links]
-        )
-        seed = int(rng.integers(2**62))
-        routes, _ = run_chain(part, self.problem.pairs, routes, work, warmth, seed, should_stop)
-        annealed = self._priced(Routes(routes.first, own[routes.links].astype(np.int32)))
-        rerouted = self.routed(cheapest_offers(self.corridors, annealed.flow), ALONE, should_stop)
-        result = min(start, annealed, rerouted or annealed, key=lambda design: design.cost)
-        return result
+        candidates = everywhere = np.ones_like(start)
+        if opened is not None and rng.random() < HINTED:
+            candidates = likely_offers(self.corridors, opened, rng) | start
+            if rng.random() < RESTARTED:
+                start = rounded_design(self.problem.graph, opened, rng)
+        schedule = draw_schedule(work, rng, WHOLE_STYLE)
+        chosen = anneal_among(self.problem, candidates, start, everywhere, schedule, should_stop)
+        return None if chosen is None else self.routed(chosen, ALONE, should_stop)
 
     def _priced(self, routes: Routes) -> Design:
         flow = link_flows(routes, self.problem.pairs, len(self.corridors.graph.tail))

@@ -103,10 +103,10 @@ def improve_regions(
     return Routes(_firsts(hops), np.concatenate(pool)[ranges(at, run_hops, step)])
 
 
-def draw_regions(graph: Graph, flow: Floats, size: int, rng: np.random.Generator) -> Ints:
-    """Split the sites into connected regions that hold about `size` corridors in use each."""
+def draw_regions(graph: Graph, flow: Floats, count: int, rng: np.random.Generator) -> Ints:
+    """Split the sites into about `count` connected regions, with like shares of the design."""
     sites, used = len(graph.first) - 1, np.flatnonzero(flow > 0)
-    centres = np.unique(graph.tail[rng.choice(used, max(1, round(len(used) / size)))])
+    centres = np.unique(graph.tail[rng.choice(used, count)])
     # Corridors in use are short, so that borders tend to run between the design's branches.
     length = np.where(flow > 0, 0.5, 1.0) * rng.uniform(0.5, 1.5, len(flow))
     matrix = csr_array((length[graph.arc_link], graph.arc_head, graph.first), shape=(sites, sites))

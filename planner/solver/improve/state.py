@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from planner.model.arrays import Floats, Ints, Longs, Mask
 from planner.solver.improve.corridors import Corridors, best_offer
-from planner.solver.jit import inner_kernel, lean_kernel
+from planner.solver.jit import inner_kernel, int64, lean_kernel
 from planner.solver.paths import Routes
 from planner.solver.problem import Pairs
 from planner.solver.reference import reference
@@ -22,7 +22,7 @@ class State(NamedTuple):
     hops: Ints
     length: Floats  # a route's rent per unit when it was last looked at
     flow: Floats  # by corridor, like the next four
-    count: Ints
+    crossing: Ints  # the number of pairs
     cost: Floats
     offer: Ints
     users: Words  # a row of bits a corridor
@@ -46,7 +46,7 @@ def make_state(corridors: Corridors, pairs: Pairs, longest: int, seed: int) -> S
         hops=np.zeros(count, dtype=np.int32),
         length=np.zeros(count),
         flow=np.zeros(size),
-        count=np.zeros(size, dtype=np.int32),
+        crossing=np.zeros(size, dtype=np.int32),
         cost=np.zeros(size),
         offer=corridors.first[:-1].copy(),
         users=np.zeros((size, count // 64 + 1), dtype=np.uint64),
@@ -75,7 +75,7 @@ def chance(state: State) -> float:
     bits = state.random[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return ((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
+    return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
 
 
 @lean_kernel
@@ -95,7 +95,7 @@ def load_routes(corridors: Corridors, pairs: Pairs, state: State, routes: Routes
 @inner_kernel
 def reroute(corridors: Corridors, pairs: Pairs, state: State, pair: int, hops: int) -> None:
     """Send `pair` along the first `hops` arcs of `state.path`, less its loops, if there is room."""
-    path, position, kept = state.path, state.position, np.int64(0)
+    path, position, kept = state.path, state.position, int64(0)
     for hop in range(hops):
         arc = path[hop]
         position[state.arc_tail[arc]] = kept
@@ -103,7 +103,7 @@ def reroute(corridors: Corridors, pairs: Pairs, state: State, pair: int, hops: i
         kept += 1
         earlier = position[state.arc_tail[arc ^ 1]]
         if earlier < kept and state.arc_tail[path[earlier]] == state.arc_tail[arc ^ 1]:
-            kept = np.int64(earlier)
+            kept = int64(earlier)
     if kept > state.route.shape[1]:
         return
     if state.saved_hops[pair] < 0:
@@ -127,8 +127,8 @@ def keep(state: State) -> None:
 def undo(corridors: Corridors, pairs: Pairs, state: State) -> None:
     """Take back all changes since `keep`."""
     for index in range(1, state.changed[0] + 1):
-        pair = np.int64(state.changed[index])
-        hops = np.int64(state.saved_hops[pair])
+        pair = int64(state.changed[index])
+        hops = int64(state.saved_hops[pair])
         _replace(corridors, state, pair, pairs.volume[pair], state.saved_route[pair], hops)
     keep(state)
 
@@ -146,14 +146,14 @@ def _replace(
     bit = np.uint64(1) << np.uint64(pair & 63)
     for arcs, end, sign in ((old, old_hops - back, -1), (new, hops - back, 1)):
         for hop in range(front, end):
-            corridor = np.int64(arcs[hop] >> 1)
+            corridor = int64(arcs[hop] >> 1)
             state.users[corridor, pair >> 6] ^= bit
-            state.count[corridor] += sign
+            state.crossing[corridor] += sign
             flow = cost = 0.0
-            if state.count[corridor]:
+            if state.crossing[corridor]:
                 flow = max(state.flow[corridor] + sign * volume, 0.0)
             offer = best_offer(corridors, corridor, flow)
-            if state.count[corridor]:
+            if state.crossing[corridor]:
                 cost = corridors.buy[offer] + corridors.rent[offer] * flow
             state.total[0] += cost - state.cost[corridor]
             state.flow[corridor], state.cost[corridor], state.offer[corridor] = flow, cost, offer
