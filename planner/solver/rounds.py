@@ -5,6 +5,7 @@ round, so the plan is the same on any machine and any number of threads.
 """
 
 import itertools
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -12,6 +13,7 @@ from functools import partial
 from planner.solver.bound.prover import Prover
 from planner.solver.clock import Clock
 from planner.solver.improve.improver import Improver, Job
+from planner.solver.improve.swing import Swing
 from planner.solver.options import SolveOptions
 from planner.solver.workers import ALONE, SMALLEST_SLICE, Workers
 
@@ -22,6 +24,8 @@ FULL_WORK_PER_CORRIDOR, LEAST_FULL_WORK, MOST_WORK = 200_000, 15_000_000, 400_00
 STEPS_PER_ENTRY = 3
 # Designs up to the first size are annealed whole, and above the second only in zones and regions.
 SMALL_DESIGN, LARGE_DESIGN = 150, 3_000
+# The part of the rounds in which a design between the two is annealed whole.
+WHOLE_SHARE = 0.4
 # The part of a round that goes to the design, and of that, to small regions.
 SEARCH_SHARE, SWEEP_SHARE = 0.5, 0.35
 # Bounds are rounded down a little, so a smaller gap is never reached.
@@ -39,6 +43,10 @@ class Rounds:
     clock: Clock
     workers: Workers
 
+    def __post_init__(self) -> None:
+        self._swing = Swing(self.improver)
+        self._rounds_left = math.inf
+
     def run(self, report: Callable[[], None]) -> str:
         """Return why the search stopped."""
         improver, clock = self.improver, self.clock
@@ -53,6 +61,8 @@ class Rounds:
                 break
             if done == self.options.iterations:
                 return "iterations"
+            if self.options.iterations is not None:
+                self._rounds_left = self.options.iterations - done
             cost, started = improver.best.cost, clock.seconds
             # The longer the design has not improved, the more of the work goes to the bound.
             self._play(work, SEARCH_SHARE / (1 + idle_rounds / 4))
@@ -61,8 +71,10 @@ class Rounds:
             report()
             most: float = full_work
             if self.options.iterations is None:
+                work_left = work * clock.left / max(clock.seconds - started, 1e-6)
+                self._rounds_left = work_left / full_work
                 # A chain that is cut off while warm is wasted, so the last rounds are shorter.
-                most = min(most, 0.6 * work * clock.left / max(clock.seconds - started, 1e-6))
+                most = min(most, 0.6 * work_left)
             work = max(int(min(2 * work, most)), LEAST_WORK)
         return clock.reason
 
@@ -103,11 +115,12 @@ class Rounds:
         improver, opened, stop = self.improver, self.prover.opened, self.clock.is_up
         lanes, sweep_work = self._lanes, int(work * SWEEP_SHARE)
         may_restart = opened is not None and improver.size <= LARGE_DESIGN
-        if improver.size <= SMALL_DESIGN or (may_restart and improver.rng.random() < 0.5):
-            chains = improver.chains(lanes, (work - sweep_work) // lanes, opened, stop)
-            for design in self.workers.run(chains):
+        if improver.size <= SMALL_DESIGN or (may_restart and improver.rng.random() < WHOLE_SHARE):
+            for design in self.workers.run(improver.chains(lanes, work // lanes, opened, stop)):
                 improver.offer(design)
-        else:
-            improver.move_trunks(lanes, work - sweep_work, opened, self.workers, stop)
+            return
+        step = self._swing.next_step(self._rounds_left * (1 - WHOLE_SHARE * may_restart))
+        step.move_trunks(lanes, work - sweep_work, opened, self.workers, stop)
         for _ in range(2):
-            improver.sweep(sweep_work // 2, self.workers, stop)
+            step.sweep(sweep_work // 2, self.workers, stop)
+        self._swing.take(step)

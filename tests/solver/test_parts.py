@@ -91,7 +91,7 @@ def test_annealing_keeps_routes_whole_and_its_books_right(seed):
     corridors = improver.corridors
     routes, cost = run_chain(corridors, problem.pairs, improver.best.routes, schedule, never)
     assert_walks(corridors.graph, problem.pairs, routes)
-    assert cost == pytest.approx(improver._priced(routes).cost)
+    assert cost == pytest.approx(improver.priced(routes).cost)
     assert cost <= improver.best.cost
 
 

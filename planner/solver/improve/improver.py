@@ -1,5 +1,6 @@
 """Keep the best design, and choose where the annealer works next."""
 
+import copy
 from collections.abc import Callable
 from functools import partial
 
@@ -57,9 +58,18 @@ class Improver:
         if design is not None and design.cost <= self.best.cost:
             self.best = design
 
+    def repriced(self, routes: Routes, factor: float) -> "Improver":
+        """An improver that starts from `routes` and sees every buy cost times `factor`."""
+        other, (graph, pairs) = copy.copy(self), self.problem
+        other.problem = Problem(graph._replace(buy=factor * graph.buy), pairs)
+        by_corridor = self.corridors.graph._replace(buy=factor * self.corridors.graph.buy)
+        other.corridors = self.corridors._replace(graph=by_corridor, buy=other.problem.graph.buy)
+        other.best = other.priced(routes)
+        return other
+
     def over_corridors(self, routes: Routes) -> Design:
         """The design of routes that are given as offers."""
-        return self._priced(Routes(routes.first, corridor_of_offer(self.corridors)[routes.links]))
+        return self.priced(Routes(routes.first, corridor_of_offer(self.corridors)[routes.links]))
 
     def routed(
         self, chosen: Mask, workers: Workers = ALONE, should_stop: ShouldStop = never
@@ -132,7 +142,7 @@ class Improver:
         routes = improve_regions(
             self.corridors, pairs, best.routes, best.flow, region, improve, workers
         )
-        self.offer(self._priced(routes))
+        self.offer(self.priced(routes))
 
     def _chain(
         self,
@@ -151,6 +161,7 @@ class Improver:
         chosen = anneal_among(self.problem, candidates, start, everywhere, schedule, should_stop)
         return None if chosen is None else self.routed(chosen, ALONE, should_stop)
 
-    def _priced(self, routes: Routes) -> Design:
+    def priced(self, routes: Routes) -> Design:
+        """The design of routes that are given as corridors."""
         flow = link_flows(routes, self.problem.pairs, len(self.corridors.graph.tail))
         return Design(routes, flow, float(corridor_costs(self.corridors, flow).sum()))
