@@ -93,21 +93,26 @@ def _route_faults(plan: Plan, flow: Floats) -> Iterator[str]:
         ]
     ).reshape(-1, 2)
     low, high = ends.min(axis=1), ends.max(axis=1)
+    other_end, site_names = low ^ high, np.array(list(site_number), dtype=object)
     unit_rent = np.array([link.rent_cost / link.flow if link.flow else 0.0 for link in plan.links])
     for route in plan.routes:
         name = f"the route of demand {route.demand!r}"
         if not route.links and (route.volume == 0 or route.source == route.target):
             continue
         hops = np.fromiter(map(link_number.get, route.links, repeat(-1)), dtype=np.int64)
-        stops = np.fromiter(map(site_number.get, route.sites, repeat(-1)), dtype=np.int64)
         if (hops < 0).any():
             yield f"{name} crosses a link that is not chosen"
-        elif (
-            len(stops) != len(hops) + 1
-            or (route.sites[0], route.sites[-1]) != (route.source, route.target)
-            or len(set(route.sites)) < len(stops)
+            continue
+        # Where the links lead, if each starts at the end of the one before.
+        start = site_number.get(route.source, -1)
+        stops = np.bitwise_xor.accumulate(np.concatenate([[start], other_end[hops]]))
+        if (
+            not len(hops)
             or (np.minimum(stops[:-1], stops[1:]) != low[hops]).any()
             or (np.maximum(stops[:-1], stops[1:]) != high[hops]).any()
+            or site_names[stops].tolist() != route.sites
+            or route.sites[-1] != route.target
+            or not np.diff(np.sort(stops)).all()
         ):
             yield f"{name} is no path from {route.source!r} to {route.target!r}"
         else:

@@ -20,6 +20,7 @@ from planner.solver.workers import ALONE, SMALLEST_SLICE, Workers
 # Rounds start short, so that easy problems end early, and double up to a length fit for the size.
 LEAST_WORK = 200_000
 FULL_WORK_PER_CORRIDOR, LEAST_FULL_WORK, MOST_WORK = 200_000, 15_000_000, 400_000_000
+SLOWEST_PACE = 5e7  # work a second, until a round has been timed
 # One entry of the bound's game takes as long as this many of the annealer's steps.
 STEPS_PER_ENTRY = 3
 # Designs up to the first size are annealed whole, and above the second only in zones and regions.
@@ -54,6 +55,8 @@ class Rounds:
         if self.options.iterations is None:
             full_work = full_work * self._lanes // 2
         work, idle_rounds = min(LEAST_WORK + 5 * improver.size**2, full_work), 0
+        if self.options.iterations is None:
+            work = self._fitted(work, clock.left * SLOWEST_PACE, full_work)
         for done in itertools.count():
             if self.prover.bound >= self._enough or self.prover.is_done:
                 return "gap"
@@ -69,14 +72,16 @@ class Rounds:
             improved = improver.best.cost < cost * (1 - 1e-6)
             idle_rounds = 0 if improved or self.prover.opened is None else idle_rounds + 1
             report()
-            most: float = full_work
+            pace = work / max(clock.seconds - started, 1e-6)
+            work = min(2 * work, full_work)
             if self.options.iterations is None:
-                work_left = work * clock.left / max(clock.seconds - started, 1e-6)
-                self._rounds_left = work_left / full_work
-                # A chain that is cut off while warm is wasted, so the last rounds are shorter.
-                most = min(most, 0.6 * work_left)
-            work = max(int(min(2 * work, most)), LEAST_WORK)
+                work = self._fitted(work, clock.left * pace, full_work)
         return clock.reason
+
+    def _fitted(self, work: int, work_left: float, full_work: int) -> int:
+        """A chain that is cut off while warm is wasted, so the last rounds are shorter."""
+        self._rounds_left = work_left / full_work
+        return max(int(min(work, 0.6 * work_left)), LEAST_WORK)
 
     @property
     def _enough(self) -> float:
@@ -118,6 +123,10 @@ class Rounds:
         if improver.size <= SMALL_DESIGN or (may_restart and improver.rng.random() < WHOLE_SHARE):
             for design in self.workers.run(improver.chains(lanes, work // lanes, opened, stop)):
                 improver.offer(design)
+            return
+        if self._rounds_left < 1 and improver.size > LARGE_DESIGN:
+            # Setting up a move of trunks would take what time is left.
+            improver.sweep(work, self.workers, stop)
             return
         step = self._swing.next_step(self._rounds_left * (1 - WHOLE_SHARE * may_restart))
         step.move_trunks(lanes, work - sweep_work, opened, self.workers, stop)

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from typing import Literal
+from functools import partial
+from typing import Any
 
 from planner.model.arrays import Ints, Mask
 from planner.model.plan import Milestone
@@ -20,10 +21,10 @@ from planner.solver.separate import route_separately
 from planner.solver.workers import Workers
 
 # What writing out and checking a plan takes, with a margin.
-SECONDS_PER_HOP = 5e-7
-SECONDS_PER_ROUTE = 6e-5
+SECONDS_PER_HOP, SECONDS_PER_ROUTE, SECONDS_PER_LINK = 1e-6, 1e-4, 2e-6
 # If APPROX needs more of the time than this, the rest is better spent on the first plan.
 APPROX_PART, APPROX_ALONE_PART = 0.7, 0.9
+SEPARATE_PART, SECONDS_PER_PAIR_AND_SITE = 0.2, 2e-8
 
 
 class Search:
@@ -57,15 +58,14 @@ class Search:
         self._report("first plan")
         self.best = self._first_design(start)
         self._report("APPROX", self.best.cost)
-        if len(self.problem.pairs.volume):
-            chosen = None if self.clock.is_up() else self._choose_links(start)
+        if self.best.cost == 0:
+            self.approx_cost = self.committed
+            self._price_separately()
+        elif self.clock.is_up():
+            self.stopped = self.clock.reason
+        elif (chosen := self._choose_links(start)) is not None:
             self._report("checking")
-            if chosen is None:
-                self.stopped = self.clock.reason
-            else:
-                self._offer(self._routed(chosen))
-        else:
-            self.approx_cost = self.separate_cost = self.committed
+            self._offer(self._routed(chosen))
         self._report("checking", self.best.cost)
         return self.best
 
@@ -80,6 +80,7 @@ class Search:
             design = self._routed(completed(self.problem, start))
         hops, routes = len(design.routes.links), len(pairs.volume)
         self.clock.reserve = hops * SECONDS_PER_HOP + routes * SECONDS_PER_ROUTE
+        self.clock.reserve += len(graph.buy) * SECONDS_PER_LINK
         return design
 
     def _routed(self, chosen: Mask) -> Design:
@@ -90,40 +91,63 @@ class Search:
     def _choose_links(self, start: Mask | None) -> Mask | None:
         reduction = reduce_problem(self.problem)
         problem, constant = reduction.problem, reduction.constant
-        alone = self.options.method == "approx"
         if not len(problem.pairs.volume):
-            self._price_separately(self.clock.is_up)
+            self._price_separately()
             self.approx_cost = self.committed + constant
             self._report("APPROX", constant, constant)
             return reduction.always
 
+        alone = self.options.method == "approx"
         stop = self.clock.part(APPROX_ALONE_PART if alone else APPROX_PART)
-        jobs = [lambda: self._approx(problem, stop), lambda: self._price_separately(stop)]
-        by_approx = self.workers.run(jobs)[0]
-        if by_approx is None and self.clock.is_up():
+        jobs: list[Callable[[], Any]] = [
+            partial(self._approx, problem, stop),
+            partial(self._prover, problem, stop),
+        ]
+        by_approx, prover = self.workers.run(jobs)
+        self._report("APPROX", bound=prover.bound + constant)
+        if by_approx is None and (self.clock.is_up() or self.clock.left < self.clock.reserve):
+            self.stopped = self.clock.reason
             return None
         improver = self._improver(reduction, by_approx, start)
-        self._report("proving" if alone else "improving", improver.best.cost + constant, constant)
-        if not self.clock.is_up():
-            self._improve(improver, constant)
-        elif not alone or by_approx is None:
+
+        def report() -> None:
+            phase: Phase = "proving" if prover.is_branching else "improving"
+            cost, bound = improver.best.cost + constant, prover.bound + constant
+            self._report("APPROX" if alone else phase, cost, bound)
+
+        report()
+        self._price_separately()
+        if not alone:
+            settings = (constant + self.committed, self.options, self.clock, self.workers)
+            self.stopped = Rounds(improver, prover, *settings).run(report)
+        elif by_approx is None or self.clock.interrupted:
             self.stopped = self.clock.reason
         return reduction.expand(improver.chosen)
 
     def _approx(self, problem: Problem, should_stop: ShouldStop) -> Mask | None:
-        alone = self.options.method == "approx"
-        effort: Literal["full", "one run"] = "full" if alone else "one run"
         return approx(
             problem,
             form=self.options.approx_form,
             seed=self.options.seed,
-            effort=effort,
+            effort="full" if self.options.method == "approx" else "one run",
             pool=self.workers.pool,
             should_stop=should_stop,
         )
 
-    def _price_separately(self, should_stop: ShouldStop) -> None:
-        if separate := route_separately(self.problem, self.link, self.workers, should_stop):
+    def _prover(self, problem: Problem, should_stop: ShouldStop) -> Prover:
+        size = sharing_size(self.options.time_limit if self.options.iterations is None else None)
+        workers = self.workers.less_one()
+        prover = Prover(problem, self.best.cost, workers, should_stop, size)
+        prover.play_root(workers, self.clock.is_up)
+        return prover
+
+    def _price_separately(self) -> None:
+        """Find the cost that the saving is measured against, unless that would take too long."""
+        size = len(self.problem.pairs.volume) * len(self.problem.graph.first)
+        if size * SECONDS_PER_PAIR_AND_SITE / self.workers.count > SEPARATE_PART * self.clock.left:
+            return
+        stop = self.clock.part(2 * SEPARATE_PART)
+        if separate := route_separately(self.problem, self.link, self.workers, stop):
             self._offer(separate[0])
             self.separate_cost = self.committed + separate[1]
 
@@ -146,29 +170,6 @@ class Search:
             if start is not None:
                 improver.offer(improver.routed(earlier, self.workers, self.clock.is_up))
         return improver
-
-    def _improve(self, improver: Improver, constant: float) -> None:
-        if improver.best.cost == 0:
-            return
-        size = sharing_size(self.options.time_limit if self.options.iterations is None else None)
-        prover = Prover(
-            improver.problem, improver.best.cost, self.workers, self.clock.part(0.5), size
-        )
-        prover.play_root(self.workers, self.clock.is_up)
-
-        def report() -> None:
-            phase: Phase = "proving" if prover.is_branching else "improving"
-            self._report(phase, improver.best.cost + constant, prover.bound + constant)
-
-        if self.options.method == "approx":
-            self._report("proving", bound=prover.bound + constant)
-            if self.approx_cost is None or self.clock.interrupted:
-                self.stopped = self.clock.reason
-        else:
-            report()
-            settings = (constant + self.committed, self.options, self.clock, self.workers)
-            self.stopped = Rounds(improver, prover, *settings).run(report)
-            report()
 
     def _report(self, phase: Phase, cost: float = math.inf, bound: float = 0.0) -> None:
         before = (self.cost, self.bound)

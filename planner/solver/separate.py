@@ -21,7 +21,7 @@ def route_separately(
     graph, own = problem.graph, route_pairs(*problem, workers, should_stop)
     if own is None:
         return None
-    wanted = np.flatnonzero(np.bincount(own.links))
+    wanted = np.flatnonzero(np.bincount(own.links, minlength=1))
     wanted = wanted[np.argsort(graph.rent[wanted], kind="stable")]
     bought = np.zeros(len(graph.buy), dtype=np.bool_)
     bought[wanted[np.unique(link[wanted], return_index=True)[1]]] = True

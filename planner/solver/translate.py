@@ -1,10 +1,12 @@
 """From a network to the solver's arrays, and from its routes back to the network's links."""
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from planner.model.arrays import Ints, Longs, Mask
 from planner.model.fingerprint import id_order
-from planner.model.network import Network
+from planner.model.network import Links, Network
 from planner.model.plan import Plan
 from planner.solver.paths import Routes
 from planner.solver.problem import Problem, make_graph, make_pairs
@@ -13,21 +15,21 @@ from planner.solver.problem import Problem, make_graph, make_pairs
 class Translation:
     """One link for each offer and one pair for each demand that needs a route.
 
-    Everything is put in the order of its ids, so the order of a file's rows changes no plan.
+    The numbering follows from ids alone, so the order of a file's rows changes no plan.
     """
 
     def __init__(self, network: Network) -> None:
         self.network = network
         links, demands, offers = network.links, network.demands, network.offers
-        site = np.argsort(id_order(network.sites.ids))
-        order = np.argsort(np.argsort(id_order(links.ids))[offers.link], kind="stable")
-        order = order[(links.source != links.target)[offers.link[order]]]
+        site = _neighbours_together(np.argsort(id_order(network.sites.ids)), links)
+        low, high = np.sort([site[links.source], site[links.target]], axis=0)[:, offers.link]
+        order = np.lexsort((np.argsort(id_order(links.ids))[offers.link], high, low))
+        order = order[(low != high)[order]]
         self.link: Ints = offers.link[order]
-        ends = np.sort([site[links.source[self.link]], site[links.target[self.link]]], axis=0)
         rows = id_order(demands.ids)
         self.demand: Longs = rows[demands.needs_route[rows]]
         self.problem = Problem(
-            make_graph(len(site), ends[0], ends[1], offers.buy[order], offers.rent[order]),
+            make_graph(len(site), low[order], high[order], offers.buy[order], offers.rent[order]),
             make_pairs(
                 site[demands.source[self.demand]],
                 site[demands.target[self.demand]],
@@ -54,3 +56,13 @@ class Translation:
         lowest = np.full(len(flow), np.inf)
         np.fmin.at(lowest, self.link, price)
         return np.asarray(price == lowest[self.link])
+
+
+def _neighbours_together(site: Longs, links: Links) -> Longs:
+    """Renumber the sites so that neighbours lie close in memory, which speeds up every search."""
+    if not len(links):
+        return site
+    ends = (site[links.source], site[links.target])
+    joined = coo_array((np.ones(len(links)), ends), shape=(len(site), len(site)))
+    order = reverse_cuthill_mckee((joined + joined.T).tocsr(), symmetric_mode=True)
+    return np.asarray(np.argsort(order)[site])

@@ -1,5 +1,6 @@
 """Threads for the kernels, which run free of the GIL."""
 
+import copy
 import itertools
 import os
 from collections.abc import Callable, Iterable
@@ -53,6 +54,12 @@ class Workers:
     def run(self, jobs: Iterable[Callable[[], Result]]) -> list[Result]:
         """The results of calling all `jobs`, in order."""
         return self.map(lambda job: job(), jobs)
+
+    def less_one(self) -> "Workers":
+        """The same threads, leaving a core to a job that runs beside."""
+        fewer = copy.copy(self)
+        fewer.count = max(1, self.count - 1)
+        return fewer
 
     def slices(self, first: Ints) -> list[tuple[int, int]]:
         """Split the owners of rows `first[i]` to `first[i + 1]` into ranges of like size."""

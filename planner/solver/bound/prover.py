@@ -10,10 +10,10 @@ import numpy as np
 from planner.model.arrays import Ints, Mask, Singles
 from planner.solver.bound.ascent import ascend
 from planner.solver.bound.commodities import USUAL_SHARING_SIZE, make_commodities
-from planner.solver.bound.relaxation import SAFETY, Relaxation
+from planner.solver.bound.relaxation import Relaxation
+from planner.solver.bound.rent import least_rent
 from planner.solver.clock import ShouldStop
-from planner.solver.designs import completed, priced
-from planner.solver.paths import route_pairs
+from planner.solver.designs import completed
 from planner.solver.problem import Problem
 from planner.solver.workers import ALONE, Workers
 
@@ -63,7 +63,7 @@ class Prover:
         self.root = Relaxation(graph, commodities, typical_cost)
         self.root.start_from(ascend(graph, commodities, should_stop))
         if not self.is_complete:
-            self.root.paid = _rent_alone(problem, workers, should_stop)
+            self.root.bound = self.root.paid = least_rent(problem, workers, should_stop)
         self.root_bounds: list[float] = []
         self.open: list[Branch] = []
         self.is_branching = False
@@ -201,11 +201,3 @@ def _play_branch(game: Relaxation, enough: float, should_stop: ShouldStop) -> in
         ):
             break
     return len(proved) * (game.entries + STEP_OVERHEAD) * (BRANCH_STEPS + PROOF_STEPS)
-
-
-def _rent_alone(problem: Problem, workers: Workers, should_stop: ShouldStop) -> float:
-    """The least rent that the pairs can pay, or 0 if there is no time to find it."""
-    graph, pairs = problem
-    free = Problem(graph._replace(buy=np.zeros(len(graph.buy))), pairs)
-    routes = route_pairs(*free, workers, should_stop)
-    return priced(free, routes).cost * SAFETY if routes else 0.0
