@@ -8,8 +8,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from numba.core.caching import UserProvidedCacheLocator
 
 from planner.solver.compiling import ensure_compiled
+from planner.solver.jit import cache_folder
 
 ROOT = Path(__file__).resolve().parents[1]
 PIP = [sys.executable, "-m", "pip"]
@@ -33,10 +35,16 @@ def files(folder):
 def lend_compiled_code(installed):
     """Spare the copy a minute of compiling. Numba uses the code only for identical sources."""
     ensure_compiled(lambda progress: None)
-    for cached in (ROOT / "planner").rglob("*.nb[ic]"):
-        target = installed / cached.relative_to(ROOT)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(cached, target)
+    if not cache_folder().is_relative_to(ROOT):
+        return
+    cache = cache_folder().relative_to(ROOT)
+    for package in (ROOT / "planner" / "solver").rglob("__init__.py"):
+        # Numba names a package's folder in the cache after the package's path.
+        name, copys_name = (
+            UserProvidedCacheLocator.get_suitable_cache_subpath(home / package.relative_to(ROOT))
+            for home in (ROOT, installed)
+        )
+        shutil.copytree(ROOT / cache / name, installed / cache / copys_name)
 
 
 @pytest.fixture(scope="module")

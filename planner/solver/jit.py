@@ -38,11 +38,14 @@ def inner_kernel(function: Function) -> Function:
     return cast(Function, numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
-def _cached(function: Function, **options: bool) -> Function:
+def cache_folder() -> Path:
     """Numba notices a change to a kernel's own file only, so each version gets its own folder."""
-    users_folder = numba.config.CACHE_DIR
-    base = Path(users_folder or Path(__file__).with_name("__pycache__"))
-    numba.config.CACHE_DIR = str(base / f"kernels-{_solver_version()}")
+    base = Path(numba.config.CACHE_DIR or Path(__file__).with_name("__pycache__"))
+    return base / f"kernels-{_solver_version()}"
+
+
+def _cached(function: Function, **options: bool) -> Function:
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
     finally:

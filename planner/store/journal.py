@@ -22,6 +22,7 @@ Step = Callable[[Transaction], None]
 
 # A writer whose beacon we cannot see, or whose machine vanished, is dead after so long a silence.
 ABANDONED_SECONDS = 1800
+ENTRY_KEYS = ("id", "kind", "name", "state", "idle_seconds")
 PARTS = {"plan": ("plan_parts", "plan_hops"), "network": ("network_parts",)}
 
 
@@ -110,7 +111,9 @@ class Write:
 
 def sweep(connection: Connection) -> None:
     """Clear away what dead writers left and what finished ones replaced."""
-    entries = connection.autocommit(statement("journal_list"))
+    listed = connection.autocommit(statement("journal_list"))
+    # An entry that another writer is just now committing or deleting lacks some properties.
+    entries = [entry for entry in listed if all(entry[key] is not None for key in ENTRY_KEYS)]
     # Beacons are listed second: a writer lights its own before it makes its entry.
     beacons = connection.autocommit(statement("journal_beacons")) if entries else []
     alive = {beacon["id"] for beacon in beacons}
