@@ -1,5 +1,6 @@
 """The `planner` command. Commands import their work late, so that `--help` stays quick."""
 
+import gc
 import sys
 
 import typer
@@ -21,8 +22,12 @@ for _commands in (planning, plans, query, report, whatif, files, db):
 
 def main() -> None:
     """Run a command, turning our errors into a message and exit status 1."""
+    # Commands make many objects and little garbage. Looking for it often slows their start.
+    gc.set_threshold(100_000)
     try:
         app()
     except (PlannerError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(1)
+    finally:
+        gc.freeze()

@@ -5,13 +5,11 @@ from pathlib import Path
 
 from planner.formats import limits, workbook
 from planner.formats.documents import parse_json, parse_xml
-from planner.formats.geojson import read_geojson
 from planner.formats.gml import read_gml
 from planner.formats.graph import Graph
 from planner.formats.graphml import read_graphml
 from planner.formats.node_link import read_node_link
 from planner.formats.options import Reading
-from planner.formats.plan_file import parse_plan
 from planner.formats.sndlib import read_sndlib_native, read_sndlib_xml
 from planner.formats.sources import Source, sources_in
 from planner.formats.steiner import read_steiner
@@ -94,6 +92,9 @@ def _read_xml(text: str, name: str) -> Graph:
 
 
 def _read_json(text: str, name: str, reading: Reading) -> Graph | Plan:
+    from planner.formats.geojson import read_geojson  # slow to import
+    from planner.formats.plan_file import parse_plan  # slow to import
+
     if _is_plan(text, name):
         return parse_plan(text.encode(), name)
     content = parse_json(text, name)

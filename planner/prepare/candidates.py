@@ -4,13 +4,14 @@ import numpy as np
 
 from planner.model.draft import Draft, LinkRows
 from planner.prepare.geometry import site_positions
-from planner.prepare.neighbours import neighbour_pairs
 from planner.prepare.options import Completion
 from planner.prepare.rows import counted, name_sites, site_ids, statuses
 
 
 def propose_candidates(draft: Draft, completion: Completion) -> None:
     """Add unpriced links that connect all located sites, but for pairs that have a link."""
+    from planner.prepare.neighbours import neighbour_pairs  # slow to import
+
     sites, positions = site_ids(draft), site_positions(draft, completion)
     located = np.flatnonzero(positions.known)
     unlocated = name_sites(draft, np.flatnonzero(~positions.known))

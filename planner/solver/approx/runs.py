@@ -17,7 +17,7 @@ from planner.solver.problem import Pairs, Problem, make_graph, make_pairs
 Effort = Literal["one run", "full"]
 
 OTHER_SPLITS = (0.5, 2.0, 1.4, 0.7, 3.0, 1.0, 4.0, 0.3)
-MOST_RUNS = 17
+MOST_RUNS = 9
 # Work is counted in arcs scanned, not in seconds, so that a seed fixes the design.
 WORK_OF_ALL_RUNS = 400_000_000
 WORK_OF_ROUNDS = 30_000_000  # while the number of routed pairs grows e-fold
